@@ -1,0 +1,70 @@
+//! The pairing groups that the protocols are generic over.
+
+use alloc::vec::Vec;
+
+use ::pairing::MultiMillerLoop;
+
+use crate::field::Scalar;
+
+/// A pairing `e: G1 × G2 → GT` with the kernels that the protocols need. The trait is sealed.
+pub trait Engine: MultiMillerLoop<Fr: Scalar> + Kernels {
+    /// The curve's name in files.
+    const CURVE: CurveId;
+}
+
+/// The curves that keys and proofs can be on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum CurveId {
+    /// The paper's Barreto-Naehrig curve.
+    Bn256,
+    /// BLS12-381.
+    Bls12_381,
+}
+
+pub(crate) use sealed::Kernels;
+
+mod sealed {
+    use super::*;
+
+    /// The operations in bulk. Points are encoded through the `group` traits.
+    pub trait Kernels: MultiMillerLoop {
+        /// What [`table`](Self::table) precomputes.
+        type Table: Clone + Send + Sync;
+
+        /// The length of an encoded element of GT.
+        const GT_BYTES: usize;
+
+        /// `[k]₁` for each `k`, in constant time.
+        fn g1_multiples(scalars: &[Self::Fr]) -> Vec<Self::G1Affine>;
+
+        /// `[k]₂` for each `k`, in constant time.
+        fn g2_multiples(scalars: &[Self::Fr]) -> Vec<Self::G2Affine>;
+
+        /// `e(g1, g2)^k`, in constant time.
+        fn gt_multiple(scalar: &Self::Fr) -> Self::Gt;
+
+        /// The paper's `⋆`: a matrix of points times a matrix of scalars.
+        ///
+        /// `bases` is cut into rows `Pᵢ` of `width` points, and `scalars` into blocks `Xₖ` of
+        /// `width`, the last one padded with zeros. With `blocks = ⌈scalars.len() / width⌉`, entry
+        /// `i·blocks + k` of the result is `⟨Pᵢ, Xₖ⟩`. A `table` must be that of the same `bases`
+        /// and `width`. Short scalars, positive or negative, cost in proportion to their bits.
+        fn star_vartime(
+            bases: &[Self::G1Affine],
+            width: usize,
+            table: Option<&Self::Table>,
+            scalars: &[Self::Fr],
+        ) -> Vec<Self::G1Affine>;
+
+        /// Precomputes what speeds up `⋆` on these bases, or nothing where that would not pay or
+        /// would take more than `max_bytes`.
+        fn table(bases: &[Self::G1Affine], width: usize, max_bytes: usize) -> Option<Self::Table>;
+
+        /// The one encoding of `element`, [`GT_BYTES`](Self::GT_BYTES) long.
+        fn gt_to_bytes(element: &Self::Gt) -> Vec<u8>;
+
+        /// The inverse of [`gt_to_bytes`](Self::gt_to_bytes), with the subgroup check.
+        fn gt_from_bytes(bytes: &[u8]) -> Option<Self::Gt>;
+    }
+}

@@ -1,0 +1,22 @@
+//! Publicly verifiable matrix-vector products.
+
+#![no_std]
+
+extern crate alloc;
+#[cfg(any(feature = "std", test))]
+extern crate std;
+
+mod backend;
+mod parallel;
+#[cfg(test)]
+mod testing;
+
+pub mod field;
+
+pub mod engine;
+pub mod exact;
+pub mod format;
+pub mod linalg;
+pub mod protocol;
+
+pub use backend::Backend;

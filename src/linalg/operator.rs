@@ -1,0 +1,27 @@
+//! The one thing that the protocols ask of a matrix.
+
+use alloc::vec::Vec;
+
+use super::Error;
+use crate::field::Scalar;
+
+/// A linear map `A` from `Fⁿ` to `Fᵐ`, given by its two products.
+pub trait Operator<F: Scalar> {
+    /// `m`, the length of `A·x`.
+    fn rows(&self) -> usize;
+
+    /// `n`, the length of `x`.
+    fn cols(&self) -> usize;
+
+    /// `A·x`. Both are public, so the time taken may depend on them.
+    fn apply(&self, x: &[F]) -> Result<Vec<F>, Error>;
+
+    /// `uᵀ·A`. Key generation calls this with a secret `u`: the time taken and the addresses read
+    /// must not depend on it, and copies of it should be wiped.
+    fn apply_transposed(&self, u: &[F]) -> Result<Vec<F>, Error>;
+
+    /// `A·x` for each `x` of `xs`. Override it where a batch is cheaper than its members.
+    fn apply_many(&self, xs: &[Vec<F>]) -> Result<Vec<Vec<F>>, Error> {
+        xs.iter().map(|x| self.apply(x)).collect()
+    }
+}

@@ -1,0 +1,48 @@
+//! Threads: rayon's current pool with the `std` feature, the calling thread without it.
+
+use alloc::vec::Vec;
+#[cfg(feature = "std")]
+use rayon::prelude::*;
+
+/// The number of threads that the functions below spread their work over.
+pub(crate) fn threads() -> usize {
+    #[cfg(feature = "std")]
+    return rayon::current_num_threads();
+    #[cfg(not(feature = "std"))]
+    1
+}
+
+/// `[task(0), …, task(count − 1)]`.
+pub(crate) fn map<T: Send>(count: usize, task: impl Fn(usize) -> T + Send + Sync) -> Vec<T> {
+    #[cfg(feature = "std")]
+    if count > 1 && threads() > 1 {
+        return (0..count).into_par_iter().map(task).collect();
+    }
+    (0..count).map(task).collect()
+}
+
+/// Calls `task(offset, chunk)` on consecutive chunks of `items`, each `len` long but the last.
+pub(crate) fn for_each_chunk<T: Send>(
+    items: &mut [T],
+    len: usize,
+    task: impl Fn(usize, &mut [T]) + Send + Sync,
+) {
+    let task = |(i, chunk)| task(i * len, chunk);
+    #[cfg(feature = "std")]
+    if items.len() > len && threads() > 1 {
+        return items.par_chunks_mut(len).enumerate().for_each(task);
+    }
+    items.chunks_mut(len).enumerate().for_each(task);
+}
+
+/// `(left(), right())`.
+pub(crate) fn join<A: Send, B: Send>(
+    left: impl FnOnce() -> A + Send,
+    right: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    #[cfg(feature = "std")]
+    if threads() > 1 {
+        return rayon::join(left, right);
+    }
+    (left(), right())
+}
