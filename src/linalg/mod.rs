@@ -1,8 +1,43 @@
 //! Matrices and other linear operators.
+//!
+//! The protocols ask of a matrix only its two products, through [`Operator`]. [`Dense`] and
+//! [`Sparse`] store their entries, which are machine integers or field elements; the operators of
+//! [`structured`] compute theirs.
+//!
+//! # Layout
+//!
+//! A stored matrix has the same bytes on every machine and back end, and for every field. All
+//! numbers are little-endian, and nothing is padded.
+//!
+//! | Part | Contents |
+//! |---|---|
+//! | An integer entry | 1, 2, 4 or 8 bytes, in two's complement if its type is signed |
+//! | A field entry | A 32-byte unsigned integer that stands for its residue, not in Montgomery form |
+//! | A dense matrix | `m·n` entries, row after row |
+//! | A sparse matrix | `m + 1` row offsets of 8 bytes, which never decrease; for each entry a column of 4 bytes, below `n`; the entries |
+//!
+//! Every byte pattern is a valid entry, though the constructors write field entries reduced. In a
+//! sparse row the columns may come in any order, and entries in the same column add up.
 
+mod buffer;
+mod dense;
+mod entry;
 mod error;
 mod operator;
+mod product;
+mod sparse;
+mod stored;
 pub mod structured;
+mod vector;
+mod view;
 
+pub(crate) use buffer::Buffer;
+pub use dense::Dense;
+pub(crate) use entry::Kind;
+pub use entry::{Entry, EntryOf};
 pub use error::Error;
 pub use operator::Operator;
+pub use sparse::Sparse;
+pub(crate) use stored::AnyMatrix;
+pub(crate) use vector::{combine_blocks, dot};
+pub(crate) use view::{Pattern, View};

@@ -1,6 +1,8 @@
 //! The one thing that the protocols ask of a matrix.
 
-use alloc::vec::Vec;
+#[cfg(target_has_atomic = "ptr")]
+use alloc::sync::Arc;
+use alloc::{boxed::Box, vec::Vec};
 
 use super::Error;
 use crate::field::Scalar;
@@ -25,3 +27,33 @@ pub trait Operator<F: Scalar> {
         xs.iter().map(|x| self.apply(x)).collect()
     }
 }
+
+macro_rules! operator_by_pointer {
+    ($($pointer:ty),*) => {$(
+        impl<F: Scalar, A: Operator<F> + ?Sized> Operator<F> for $pointer {
+            fn rows(&self) -> usize {
+                A::rows(self)
+            }
+
+            fn cols(&self) -> usize {
+                A::cols(self)
+            }
+
+            fn apply(&self, x: &[F]) -> Result<Vec<F>, Error> {
+                A::apply(self, x)
+            }
+
+            fn apply_transposed(&self, u: &[F]) -> Result<Vec<F>, Error> {
+                A::apply_transposed(self, u)
+            }
+
+            fn apply_many(&self, xs: &[Vec<F>]) -> Result<Vec<Vec<F>>, Error> {
+                A::apply_many(self, xs)
+            }
+        }
+    )*};
+}
+
+operator_by_pointer!(&A, Box<A>);
+#[cfg(target_has_atomic = "ptr")]
+operator_by_pointer!(Arc<A>);

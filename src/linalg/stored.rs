@@ -1,0 +1,128 @@
+//! A matrix that owns its memory, whatever its entries and its pattern.
+
+use alloc::vec::Vec;
+use core::marker::PhantomData;
+
+use super::{Buffer, Dense, EntryOf, Error, Kind, Operator, Pattern, Sparse, View};
+use crate::field::Scalar;
+
+/// The owned form of a [`View`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Stored {
+    pub(super) kind: Kind,
+    pub(super) rows: usize,
+    pub(super) cols: usize,
+    pub(super) entries: Buffer,
+    /// The row offsets and the columns of a sparse matrix.
+    pub(super) pattern: Option<(Buffer, Buffer)>,
+}
+
+impl Stored {
+    pub(super) fn view(&self) -> View<'_> {
+        View {
+            kind: self.kind,
+            rows: self.rows,
+            cols: self.cols,
+            entries: self.entries.as_slice(),
+            pattern: self.pattern.as_ref().map(|(offsets, columns)| Pattern {
+                offsets: offsets.as_slice(),
+                columns: columns.as_slice(),
+            }),
+        }
+    }
+
+    pub(super) fn validated(self) -> Result<Self, Error> {
+        let View {
+            kind,
+            rows,
+            cols,
+            entries,
+            pattern,
+        } = self.view();
+        View::new(kind, rows, cols, entries, pattern)?;
+        Ok(self)
+    }
+}
+
+/// Any dense or sparse matrix that acts on vectors over `F`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct AnyMatrix<F> {
+    stored: Stored,
+    field: PhantomData<F>,
+}
+
+impl<F: Scalar> AnyMatrix<F> {
+    /// Validates raw parts as [`View::new`] does, and keeps them. A `pattern` is a buffer of `u64`
+    /// row offsets and one of `u32` columns.
+    pub(crate) fn from_parts(
+        kind: Kind,
+        rows: usize,
+        cols: usize,
+        entries: Buffer,
+        pattern: Option<(Buffer, Buffer)>,
+    ) -> Result<Self, Error> {
+        let stored = Stored {
+            kind,
+            rows,
+            cols,
+            entries,
+            pattern,
+        }
+        .validated()?;
+        Ok(Self {
+            stored,
+            field: PhantomData,
+        })
+    }
+
+    /// The kind, the dimensions and the raw parts.
+    pub(crate) fn view(&self) -> View<'_> {
+        self.stored.view()
+    }
+}
+
+impl<F: Scalar, T: EntryOf<F>> From<Dense<T>> for AnyMatrix<F> {
+    fn from(matrix: Dense<T>) -> Self {
+        Self {
+            stored: matrix.stored,
+            field: PhantomData,
+        }
+    }
+}
+
+impl<F: Scalar, T: EntryOf<F>> From<Sparse<T>> for AnyMatrix<F> {
+    fn from(matrix: Sparse<T>) -> Self {
+        Self {
+            stored: matrix.stored,
+            field: PhantomData,
+        }
+    }
+}
+
+macro_rules! operator_by_view {
+    ($(<$($T:ident)?> $matrix:ty),*) => {$(
+        impl<F: Scalar, $($T: EntryOf<F>)?> Operator<F> for $matrix {
+            fn rows(&self) -> usize {
+                self.stored.rows
+            }
+
+            fn cols(&self) -> usize {
+                self.stored.cols
+            }
+
+            fn apply(&self, x: &[F]) -> Result<Vec<F>, Error> {
+                self.stored.view().apply(x)
+            }
+
+            fn apply_transposed(&self, u: &[F]) -> Result<Vec<F>, Error> {
+                self.stored.view().apply_transposed(u)
+            }
+
+            fn apply_many(&self, xs: &[Vec<F>]) -> Result<Vec<Vec<F>>, Error> {
+                self.stored.view().apply_many(xs)
+            }
+        }
+    )*};
+}
+
+operator_by_view!(<T> Dense<T>, <T> Sparse<T>, <> AnyMatrix<F>);

@@ -1,0 +1,175 @@
+//! A matrix, or a block of its rows, in borrowed memory.
+
+use core::ops::Range;
+
+use bytemuck::Pod;
+
+use super::{Error, Kind};
+
+/// A matrix in the [layout](super#layout) that the kernels read. It has been validated.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct View<'a> {
+    pub(super) kind: Kind,
+    pub(super) rows: usize,
+    pub(super) cols: usize,
+    pub(super) entries: &'a [u8],
+    pub(super) pattern: Option<Pattern<'a>>,
+}
+
+/// Where the entries of a sparse matrix stand. Both lists are little-endian.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Pattern<'a> {
+    /// Row `i` has the entries from `offsets[i] − offsets[0]` up to `offsets[i + 1] − offsets[0]`,
+    /// so that a block of rows can borrow the offsets of the whole matrix.
+    pub(crate) offsets: &'a [u64],
+    /// The column of each entry.
+    pub(crate) columns: &'a [u32],
+}
+
+impl Pattern<'_> {
+    /// The positions of the entries of these rows.
+    #[inline]
+    pub(super) fn span(&self, rows: Range<usize>) -> Range<usize> {
+        let at =
+            |i: usize| (u64::from_le(self.offsets[i]) - u64::from_le(self.offsets[0])) as usize;
+        at(rows.start)..at(rows.end)
+    }
+
+    fn validate(&self, rows: usize, cols: usize) -> Result<(), Error> {
+        check_length("the list of row offsets", rows + 1, self.offsets.len())?;
+        let offset = |i: usize| u64::from_le(self.offsets[i]);
+        if let Some(row) = (0..rows).find(|&i| offset(i) > offset(i + 1)) {
+            return Err(Error::Offsets { row });
+        }
+        let count = usize::try_from(offset(rows) - offset(0)).unwrap_or(usize::MAX);
+        check_length("the list of columns", count, self.columns.len())?;
+        // The maximum vectorises, where a search that stops early would not.
+        let columns = self.columns.iter().map(|&j| u32::from_le(j) as usize);
+        let col = self
+            .columns
+            .iter()
+            .map(|&j| u32::from_le(j))
+            .max()
+            .unwrap_or(0) as usize;
+        if col >= cols {
+            let position = columns.take_while(|&j| j != col).count();
+            let row = (0..rows)
+                .take_while(|&i| self.span(i..i + 1).end <= position)
+                .count();
+            return Err(Error::Index {
+                row,
+                col,
+                rows,
+                cols,
+            });
+        }
+        Ok(())
+    }
+}
+
+impl<'a> View<'a> {
+    /// Validates raw parts: a dense matrix without a `pattern`, a sparse one with it.
+    ///
+    /// `entries` must be aligned to the size of an entry, or to 8 bytes if that is less. The
+    /// entries themselves are not read, since every byte pattern is valid.
+    pub(crate) fn new(
+        kind: Kind,
+        rows: usize,
+        cols: usize,
+        entries: &'a [u8],
+        pattern: Option<Pattern<'a>>,
+    ) -> Result<Self, Error> {
+        check_dimensions(rows, cols)?;
+        let count = match pattern {
+            Some(pattern) => pattern
+                .validate(rows, cols)
+                .map(|()| pattern.columns.len())?,
+            None => rows.saturating_mul(cols),
+        };
+        check_length(
+            "the matrix's list of bytes",
+            count.saturating_mul(kind.size()),
+            entries.len(),
+        )?;
+        if !entries.as_ptr().addr().is_multiple_of(kind.size().min(8)) {
+            return Err(Error::Alignment);
+        }
+        Ok(Self {
+            kind,
+            rows,
+            cols,
+            entries,
+            pattern,
+        })
+    }
+
+    pub(crate) fn kind(&self) -> Kind {
+        self.kind
+    }
+
+    pub(crate) fn rows(&self) -> usize {
+        self.rows
+    }
+
+    pub(crate) fn cols(&self) -> usize {
+        self.cols
+    }
+
+    /// The bytes of the entries.
+    pub(crate) fn entries(&self) -> &'a [u8] {
+        self.entries
+    }
+
+    /// `None` for a dense matrix.
+    pub(crate) fn pattern(&self) -> Option<Pattern<'a>> {
+        self.pattern
+    }
+
+    /// The block of these rows, which must exist.
+    pub(crate) fn block(&self, rows: Range<usize>) -> Self {
+        let span = match self.pattern {
+            Some(pattern) => pattern.span(rows.clone()),
+            None => rows.start * self.cols..rows.end * self.cols,
+        };
+        let size = self.kind.size();
+        Self {
+            rows: rows.len(),
+            entries: &self.entries[span.start * size..span.end * size],
+            pattern: self.pattern.map(|pattern| Pattern {
+                offsets: &pattern.offsets[rows.start..=rows.end],
+                columns: &pattern.columns[span],
+            }),
+            ..*self
+        }
+    }
+
+    /// The entries, as the cells that [`kind`](Self::kind) names.
+    pub(super) fn cells<C: Pod>(&self) -> &'a [C] {
+        bytemuck::cast_slice(self.entries)
+    }
+}
+
+/// The most rows or columns of a stored matrix. An index fits 32 bits, and the kernels' bounds on
+/// their sums rest on it.
+pub(super) const MAX_DIMENSION: usize = (u32::MAX - 1) as usize;
+
+pub(super) fn check_dimensions(rows: usize, cols: usize) -> Result<(), Error> {
+    let allowed = 1..=MAX_DIMENSION;
+    if allowed.contains(&rows) && allowed.contains(&cols) {
+        Ok(())
+    } else {
+        Err(Error::Dimensions { rows, cols })
+    }
+}
+
+pub(super) fn check_length(what: &'static str, expected: usize, found: usize) -> Result<(), Error> {
+    if found == expected {
+        Ok(())
+    } else {
+        Err(Error::Length {
+            what,
+            expected,
+            found,
+        })
+    }
+}
