@@ -1,5 +1,8 @@
 //! The pairing groups that the protocols are generic over.
 
+#[cfg(feature = "bls12-381")]
+mod bls12_381;
+
 use alloc::vec::Vec;
 
 use ::pairing::MultiMillerLoop;
@@ -22,6 +25,8 @@ pub enum CurveId {
     Bls12_381,
 }
 
+#[cfg(feature = "bls12-381")]
+pub use bls12_381::Bls12_381;
 pub(crate) use sealed::Kernels;
 
 mod sealed {
