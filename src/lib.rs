@@ -7,6 +7,7 @@ extern crate alloc;
 extern crate std;
 
 mod backend;
+mod operators;
 mod parallel;
 #[cfg(test)]
 mod testing;
