@@ -1,1 +1,71 @@
-//! The exact layer.
+//! Exact products of integers, decimals and binary floats.
+//!
+//! The protocols prove `y ≡ A·x (mod r)`. This layer turns that into `y = A·x`. The matrix becomes
+//! integers times one [`Scale`], and `x` integers times another. With `B` the largest absolute row
+//! sum of the integer matrix, each entry of the integer product lies within `±B·max|x|`. While that
+//! is below `r/2`, no two integers within it are congruent: a claimed result that is within it, and
+//! that the protocol accepts, is the product.
+//!
+//! The verifier must have the [`Arithmetic`] from the key's maker, like the key itself.
+//!
+//! ```
+//! use matproof::exact::{Matrix, Mode, Number, Quotients, Vectors};
+//! use matproof::{field::Fr, linalg::Operator};
+//!
+//! // The key's maker.
+//! let a = Matrix::dense(2, 2, ["0.1".parse::<Number>()?, 2.into(), (-3).into(), 4.into()])?;
+//! let a = a.encode::<Fr>(Mode::Exact)?;
+//!
+//! // The prover.
+//! let x = Vectors::single([Number::try_from(0.5)?, 10.into()])?;
+//! let input = a.arithmetic().input::<Fr>(&x)?;
+//! let product = a.apply_many(input.vectors())?;
+//! let (y, _) = input.result(&product)?;
+//! assert_eq!(y.get(0, 0), Some("20.05".parse()?));
+//!
+//! // The verifier derives `input` itself, and gives the protocol these vectors to check.
+//! assert_eq!(input.claim(&y, &Quotients::default())?, product);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod arithmetic;
+mod decimal;
+mod encode;
+mod error;
+mod input;
+mod integer;
+mod matrix;
+mod number;
+mod quotients;
+#[cfg(test)]
+mod tests;
+mod values;
+mod vectors;
+
+pub use arithmetic::{Arithmetic, Mode};
+pub use encode::Encoded;
+#[cfg(feature = "files")]
+pub(crate) use encode::{Plan, Survey, entry_type};
+pub use error::{Error, Place, Rejection};
+pub use input::Input;
+pub use matrix::Matrix;
+pub use number::{Number, Scale};
+pub use quotients::Quotients;
+#[cfg(feature = "files")]
+pub(crate) use values::{Values, reserve};
+pub use vectors::Vectors;
+
+/// The most digits in the text of a number.
+pub const MAX_DIGITS: usize = 5000;
+
+/// The largest exponent, of either sign, in the text of a number.
+pub const MAX_EXPONENT: usize = 1000;
+
+/// The most decimal places in a matrix or in `x`. An `f64` has up to 1074.
+pub const MAX_PLACES: u16 = 2000;
+
+/// The most rows or columns.
+pub const MAX_DIMENSION: usize = 1 << 30;
+
+/// The most stored entries in a sparse matrix.
+pub const MAX_SPARSE_ENTRIES: usize = u32::MAX as usize;

@@ -1,0 +1,162 @@
+//! What a key's products mean.
+
+use alloc::vec::Vec;
+use core::fmt;
+
+use super::integer::Integer;
+use super::{Error, MAX_PLACES, Number, Scale};
+use crate::field::Scalar;
+
+/// The kind of product to prove.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Mode {
+    /// `y = A·x`.
+    #[default]
+    Exact,
+    /// `y = A·x`, with the entries of `A` rounded to this many decimal places, ties to even.
+    Rounded(u16),
+    /// `y = A·x mod r` on integers, in the field itself. Results lie in `[0, r)`.
+    Modular,
+    /// `y = A·x mod Q` on integers, for any `Q ≥ 2`. Results lie in `[0, Q)`.
+    Modulus(u64),
+}
+
+impl Mode {
+    pub(super) fn check(self) -> Result<(), Error> {
+        match self {
+            Self::Rounded(places) => check_places(Scale::decimal(places)),
+            Self::Modulus(0 | 1) => Err(Error::Modulus),
+            _ => Ok(()),
+        }
+    }
+
+    /// The number modulo which the matrix and `x` are taken.
+    pub(super) fn modulus<F: Scalar>(self) -> Option<Integer> {
+        match self {
+            Self::Exact | Self::Rounded(_) => None,
+            Self::Modular => Some(Integer::order::<F>()),
+            Self::Modulus(q) => Some(q.into()),
+        }
+    }
+}
+
+pub(super) fn check_places(scale: Scale) -> Result<(), Error> {
+    match scale.places() {
+        ..=MAX_PLACES => Ok(()),
+        places => Err(Error::Places(places)),
+    }
+}
+
+/// `(r − 1)/2`: the integers within it have distinct residues.
+pub(super) fn half_order<F: Scalar>() -> Integer {
+    Integer::order::<F>().sub(&Integer::ONE).halved(1)
+}
+
+/// All that prover and verifier need to know of a matrix to give its products their exact meaning.
+///
+/// Soundness rests on it as on the verifier key, so keys carry [its bytes](Self::to_bytes) under
+/// their id.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Arithmetic {
+    pub(super) mode: Mode,
+    pub(super) scale: Scale,
+    /// `B`, below 2²⁵⁶. It is zero in the modular mode, which needs none.
+    pub(super) bound: Integer,
+}
+
+impl Arithmetic {
+    /// Arithmetic in the field itself, for any operator.
+    pub const MODULAR: Self = Self {
+        mode: Mode::Modular,
+        scale: Scale::ONE,
+        bound: Integer::ZERO,
+    };
+
+    /// The kind of product.
+    pub fn mode(&self) -> Mode {
+        self.mode
+    }
+
+    /// The matrix is integers times this.
+    pub fn scale(&self) -> Scale {
+        self.scale
+    }
+
+    /// `B`, the largest absolute row sum of those integers. [`Mode::Modular`] has none.
+    pub fn bound(&self) -> Option<Number> {
+        (self.mode != Mode::Modular).then(|| Number::new(self.bound.clone(), Scale::ONE))
+    }
+
+    /// The largest `|xᵢ|` allowed, as a multiple of the scale of `x`. There is no limit in modular
+    /// arithmetic, or for a zero matrix.
+    pub fn largest_input<F: Scalar>(&self) -> Option<Number> {
+        let limited = self.mode.modulus::<F>().is_none() && self.bound != Integer::ZERO;
+        limited.then(|| Number::new(half_order::<F>().div_rem(&self.bound).0, Scale::ONE))
+    }
+
+    /// The canonical bytes: a tag and little-endian fields.
+    ///
+    /// | Tag | Mode | Fields, with their lengths |
+    /// |---|---|---|
+    /// | 0 | modular | |
+    /// | 1 | exact | `a` (2), `b` (2), `B` (32) |
+    /// | 2 | rounded | places (2), `a` (2), `b` (2), `B` (32) |
+    /// | 3 | modulus | `Q` (8), `B` (32) |
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let scale = [self.scale.twos, self.scale.fives].map(u16::to_le_bytes);
+        let bound = self.bound.to_words().map(u64::to_le_bytes);
+        let (scale, bound) = (scale.as_flattened(), bound.as_flattened());
+        match self.mode {
+            Mode::Modular => [0].into(),
+            Mode::Exact => [&[1], scale, bound].concat(),
+            Mode::Rounded(places) => [&[2][..], &places.to_le_bytes(), scale, bound].concat(),
+            Mode::Modulus(q) => [&[3][..], &q.to_le_bytes(), bound].concat(),
+        }
+    }
+
+    /// The inverse of [`to_bytes`](Self::to_bytes). It accepts no other bytes.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
+        Self::decode(bytes).ok_or(Error::Encoding("description of the arithmetic"))
+    }
+
+    fn decode(bytes: &[u8]) -> Option<Self> {
+        if bytes == [0] {
+            return Some(Self::MODULAR);
+        }
+        let word = |low, high| u16::from_le_bytes([low, high]);
+        let scale = |[a0, a1, b0, b1]: [u8; 4]| Scale {
+            twos: word(a0, a1),
+            fives: word(b0, b1),
+        };
+        let (head, bound) = bytes.split_last_chunk::<32>()?;
+        let (mode, scale, most_places) = match *head {
+            [1, ref rest @ ..] => (Mode::Exact, scale(rest.try_into().ok()?), MAX_PLACES),
+            [2, low, high, ref rest @ ..] => {
+                let places = word(low, high);
+                (Mode::Rounded(places), scale(rest.try_into().ok()?), places)
+            }
+            [3, ref rest @ ..] => {
+                let q = u64::from_le_bytes(rest.try_into().ok()?);
+                (Mode::Modulus(q), Scale::ONE, 0)
+            }
+            _ => return None,
+        };
+        mode.check().ok()?;
+        let words: [[u8; 8]; 4] = bytemuck::cast(*bound);
+        let bound = Integer::from_words(words.map(u64::from_le_bytes));
+        (scale.places() <= most_places).then_some(Self { mode, scale, bound })
+    }
+}
+
+impl fmt::Display for Mode {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Exact => write!(f, "exact"),
+            Self::Rounded(1) => write!(f, "exact, on the matrix rounded to 1 decimal place"),
+            Self::Rounded(p) => write!(f, "exact, on the matrix rounded to {p} decimal places"),
+            Self::Modular => write!(f, "modulo the field's order"),
+            Self::Modulus(q) => write!(f, "modulo {q}"),
+        }
+    }
+}

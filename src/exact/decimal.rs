@@ -1,0 +1,184 @@
+//! Numbers as decimal text.
+
+use alloc::string::{String, ToString};
+use core::fmt;
+use core::str::FromStr;
+
+use crypto_bigint::BoxedUint;
+
+use super::integer::Integer;
+use super::{Error, MAX_DIGITS, MAX_EXPONENT, Number, Scale};
+
+/// This many digits always fit a `u64`.
+const WORD_DIGITS: usize = 19;
+
+/// The length of the run of digits at the start of `text`, and `value` with those digits appended,
+/// modulo 2⁶⁴.
+#[inline(always)]
+fn digits(text: &[u8], mut value: u64) -> (usize, u64) {
+    const BYTES: u64 = u64::MAX / 255;
+    const TENS: [u64; 9] = [
+        1,
+        10,
+        100,
+        1000,
+        10_000,
+        100_000,
+        1_000_000,
+        10_000_000,
+        100_000_000,
+    ];
+    let mut len = 0;
+    while let Some(&eight) = text[len..].first_chunk() {
+        // A digit's byte becomes 0 to 9. Any other gets its top bit set here or by adding 118, and
+        // a carry disturbs only the bytes after it.
+        let word = u64::from_le_bytes(eight) ^ (BYTES * u64::from(b'0'));
+        let others = (word | word.wrapping_add(BYTES * 118)) & (BYTES * 128);
+        let count = others.trailing_zeros() / 8;
+        // The digits move to the top. Neighbours then merge into twos, fours and an eight.
+        let ones = word.unbounded_shl(64 - 8 * count);
+        let twos = (ones.wrapping_mul((10 << 8) + 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+        let fours = (twos.wrapping_mul((100 << 16) + 1) >> 16) & 0x0000_ffff_0000_ffff;
+        let run = fours.wrapping_mul((10_000 << 32) + 1) >> 32;
+        value = value.wrapping_mul(TENS[count as usize]).wrapping_add(run);
+        if count < 8 {
+            return (len + count as usize, value);
+        }
+        len += 8;
+    }
+    while let Some(digit @ b'0'..=b'9') = text.get(len) {
+        value = value.wrapping_mul(10).wrapping_add((digit - b'0').into());
+        len += 1;
+    }
+    (len, value)
+}
+
+/// Whether `text` starts with a minus, and what follows its sign.
+#[inline(always)]
+fn sign(text: &[u8]) -> (bool, &[u8]) {
+    let first = text.first().copied().unwrap_or_default();
+    let signed = first == b'-' || first == b'+';
+    (first == b'-', &text[usize::from(signed)..])
+}
+
+/// The value of the digits of `whole` followed by those of `fraction`.
+fn long_integer(whole: &[u8], fraction: &[u8]) -> Integer {
+    const SMALL_DIGITS: usize = 2 * WORD_DIGITS;
+    let words = whole
+        .chunks(WORD_DIGITS)
+        .chain(fraction.chunks(WORD_DIGITS));
+    if whole.len() + fraction.len() <= SMALL_DIGITS {
+        let append = |high: i128, word: &[u8]| {
+            high * i128::from(10u64.pow(word.len() as u32)) + i128::from(digits(word, 0).1)
+        };
+        return words.fold(0, append).into();
+    }
+    // A digit takes less than half a byte.
+    let mut limbs = alloc::vec![0u64; (whole.len() + fraction.len()).div_ceil(16)];
+    for word in words {
+        let (shift, mut carry) = (10u64.pow(word.len() as u32), digits(word, 0).1);
+        for limb in &mut limbs {
+            (*limb, carry) = limb.carrying_mul(shift, carry);
+        }
+    }
+    limbs.iter_mut().for_each(|limb| *limb = limb.to_le());
+    let magnitude = BoxedUint::from_le_slice_vartime(bytemuck::cast_slice(&limbs));
+    Integer::new(false, magnitude)
+}
+
+impl Number {
+    /// The run of at most 19 digits at the start of `text`, and what follows it.
+    #[inline(always)]
+    pub(crate) fn scan_unsigned(text: &[u8]) -> Option<(u64, &[u8])> {
+        let (len, value) = digits(text, 0);
+        (1..=WORD_DIGITS)
+            .contains(&len)
+            .then(|| (value, &text[len..]))
+    }
+
+    /// The number `[±]digits[.digits][(e|d)[±]digits]` at the start of `text`, and what follows
+    /// it. Either side of the point may be empty.
+    #[inline(always)]
+    pub(crate) fn scan(text: &[u8]) -> Result<(Self, &[u8]), Error> {
+        let (negative, text) = sign(text);
+        let (len, word) = digits(text, 0);
+        let (whole, text) = text.split_at(len);
+        let (fraction, text, word) = match text {
+            [b'.', text @ ..] => {
+                let (len, word) = digits(text, word);
+                (&text[..len], &text[len..], word)
+            }
+            _ => (&text[..0], text, word),
+        };
+        let len = whole.len() + fraction.len();
+        if len == 0 {
+            return Err(Error::Syntax);
+        }
+        if len > MAX_DIGITS {
+            return Err(Error::Digits);
+        }
+
+        // The number is its digits times 10^(up − down).
+        let (mut up, mut down, mut text) = (0, fraction.len(), text);
+        if let [b'e' | b'E' | b'd' | b'D', rest @ ..] = text {
+            let (downward, rest) = sign(rest);
+            let (mut len, mut exponent) = (0, 0);
+            while let Some(digit @ b'0'..=b'9') = rest.get(len) {
+                (len, exponent) = (len + 1, 10 * exponent + usize::from(digit - b'0'));
+                if exponent > MAX_EXPONENT {
+                    return Err(Error::Exponent);
+                }
+            }
+            if len == 0 {
+                return Err(Error::Syntax);
+            }
+            (up, down) = if downward {
+                (0, down + exponent)
+            } else {
+                (exponent.saturating_sub(down), down.saturating_sub(exponent))
+            };
+            text = &rest[len..];
+        }
+
+        let scale = Scale::decimal(down as u16);
+        if up == 0 && len <= WORD_DIGITS {
+            return Ok((Self::from_word(negative, word, scale), text));
+        }
+        let numerator = long_integer(whole, fraction).scaled(up as u16, up as u16);
+        let numerator = if negative { numerator.neg() } else { numerator };
+        Ok((Self::new(numerator, scale), text))
+    }
+}
+
+impl FromStr for Number {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        match Self::scan(text.as_bytes())? {
+            (number, []) => Ok(number),
+            _ => Err(Error::Syntax),
+        }
+    }
+}
+
+impl fmt::Display for Number {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (numerator, places) = (self.numerator(), self.scale().places());
+        if places == 0 {
+            return numerator.fmt(f);
+        }
+        // The number is in lowest terms, so the last digit is not zero.
+        let positive = !numerator.is_negative();
+        let shifted = self.scale().refine(numerator.abs(), Scale::decimal(places));
+        let (digits, places) = (shifted.to_string(), usize::from(places));
+        let mut text: String = "0".repeat((places + 1).saturating_sub(digits.len())) + &digits;
+        text.insert(text.len() - places, '.');
+        f.pad_integral(positive, "", &text)
+    }
+}
+
+impl fmt::Debug for Number {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

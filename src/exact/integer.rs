@@ -1,0 +1,339 @@
+//! Signed integers of any size, in machine words while they fit. Nothing here is constant-time.
+
+use alloc::borrow::Cow;
+use core::cmp::Ordering;
+use core::fmt;
+
+use crypto_bigint::{BoxedUint, ConcatenatingMul, Limb, NonZero, Resize};
+
+use crate::field::Scalar;
+
+/// Each value has one form, so equal values are equal as data.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Integer {
+    /// The magnitude is below 2¹²⁷.
+    Small(i128),
+    /// The magnitude is at least 2¹²⁷.
+    Big {
+        negative: bool,
+        magnitude: BoxedUint,
+    },
+}
+
+use Integer::{Big, Small};
+
+/// The powers of five below 2¹²⁷.
+pub(super) const FIVES: [i128; 55] = {
+    let mut powers = [1; 55];
+    let mut k = 1;
+    while k < powers.len() {
+        powers[k] = 5 * powers[k - 1];
+        k += 1;
+    }
+    powers
+};
+
+impl Integer {
+    pub(super) const ZERO: Self = Small(0);
+    pub(super) const ONE: Self = Small(1);
+
+    pub(super) fn new(negative: bool, magnitude: BoxedUint) -> Self {
+        let bits = magnitude.bit_width_vartime();
+        if bits >= i128::BITS {
+            let magnitude = magnitude.resize_unchecked(bits);
+            return Big {
+                negative,
+                magnitude,
+            };
+        }
+        let words = magnitude.as_words().iter().rev();
+        let small = words.fold(0, |high, &word| (high << Limb::BITS) + i128::from(word));
+        Small(if negative { -small } else { small })
+    }
+
+    /// The unsigned integer with these little-endian words.
+    pub(super) fn from_words(words: [u64; 4]) -> Self {
+        let bytes = words.map(u64::to_le_bytes);
+        Self::new(
+            false,
+            BoxedUint::from_le_slice_vartime(bytes.as_flattened()),
+        )
+    }
+
+    /// The magnitude modulo 2²⁵⁶, as little-endian words.
+    #[inline]
+    pub(super) fn to_words(&self) -> [u64; 4] {
+        match self {
+            Small(small) => [
+                small.unsigned_abs() as u64,
+                (small.unsigned_abs() >> 64) as u64,
+                0,
+                0,
+            ],
+            Big { magnitude, .. } => {
+                let mut words = [0; 4];
+                let offsets = (0..256).step_by(Limb::BITS as usize);
+                for (at, &word) in offsets.zip(magnitude.as_words()) {
+                    words[at / 64] += (u128::from(word) << (at % 64)) as u64;
+                }
+                words
+            }
+        }
+    }
+
+    /// `r`, the order of `F`.
+    pub(super) fn order<F: Scalar>() -> Self {
+        Self::from_words(F::ORDER)
+    }
+
+    /// The residue of an integer whose magnitude is below 2²⁵⁶.
+    pub(super) fn to_field<F: Scalar>(&self) -> F {
+        let magnitude = F::from_words(self.to_words());
+        if self.is_negative() {
+            -magnitude
+        } else {
+            magnitude
+        }
+    }
+
+    #[inline]
+    pub(super) fn to_i128(&self) -> Option<i128> {
+        match self {
+            Small(small) => Some(*small),
+            Big { .. } => None,
+        }
+    }
+
+    #[inline]
+    pub(super) fn is_negative(&self) -> bool {
+        match self {
+            Small(small) => *small < 0,
+            Big { negative, .. } => *negative,
+        }
+    }
+
+    fn magnitude(&self) -> Cow<'_, BoxedUint> {
+        match self {
+            Small(small) => {
+                let magnitude = small.unsigned_abs();
+                Cow::Owned(u64::try_from(magnitude).map_or_else(|_| magnitude.into(), Into::into))
+            }
+            Big { magnitude, .. } => Cow::Borrowed(magnitude),
+        }
+    }
+
+    /// The length of the magnitude in bits.
+    pub(super) fn bits(&self) -> u32 {
+        self.magnitude().bit_width_vartime()
+    }
+
+    /// How often 2 divides `self`, up to `most`.
+    pub(super) fn twos(&self, most: u16) -> u16 {
+        let twos = match self {
+            Small(0) => return most,
+            Small(small) => small.trailing_zeros(),
+            Big { magnitude, .. } => magnitude.trailing_zeros_vartime(),
+        };
+        twos.min(most.into()) as u16
+    }
+
+    #[inline]
+    pub(super) fn abs(self) -> Self {
+        if self.is_negative() { self.neg() } else { self }
+    }
+
+    #[inline]
+    pub(super) fn neg(self) -> Self {
+        match self {
+            Small(small) => Small(-small),
+            Big {
+                negative,
+                magnitude,
+            } => Big {
+                negative: !negative,
+                magnitude,
+            },
+        }
+    }
+
+    /// `self + other`.
+    #[inline]
+    pub(super) fn add(&self, other: &Self) -> Self {
+        if let (Small(a), Small(b)) = (self, other)
+            && let Some(sum) = a.checked_add(*b)
+        {
+            return sum.into();
+        }
+        self.add_big(other)
+    }
+
+    fn add_big(&self, other: &Self) -> Self {
+        let (a, b) = (self.magnitude(), other.magnitude());
+        if self.is_negative() == other.is_negative() {
+            Self::new(self.is_negative(), a.concatenating_add(&*b))
+        } else if a.cmp_vartime(&*b).is_ge() {
+            Self::new(self.is_negative(), a.wrapping_sub(&*b))
+        } else {
+            Self::new(other.is_negative(), b.wrapping_sub(&*a))
+        }
+    }
+
+    /// `self − other`.
+    pub(super) fn sub(&self, other: &Self) -> Self {
+        self.add(&other.clone().neg())
+    }
+
+    /// `self · other`.
+    #[inline]
+    pub(super) fn mul(&self, other: &Self) -> Self {
+        if let (Small(a), Small(b)) = (self, other)
+            && let Some(product) = a.checked_mul(*b)
+        {
+            return product.into();
+        }
+        self.mul_big(other)
+    }
+
+    fn mul_big(&self, other: &Self) -> Self {
+        let product = self.magnitude().concatenating_mul(&*other.magnitude());
+        Self::new(self.is_negative() != other.is_negative(), product)
+    }
+
+    /// `self · 2^twos · 5^fives`.
+    #[inline]
+    pub(super) fn scaled(self, twos: u16, fives: u16) -> Self {
+        let product = match fives {
+            0 => self,
+            _ => self.mul(&Self::five_to(fives)),
+        };
+        match product {
+            _ if twos == 0 => product,
+            Small(small) if small.abs().leading_zeros() > twos.into() => Small(small << twos),
+            _ => product.shl_big(twos.into()),
+        }
+    }
+
+    fn shl_big(&self, shift: u32) -> Self {
+        let magnitude = self.magnitude();
+        let mut wide = (&*magnitude).resize_unchecked(magnitude.bit_width_vartime() + shift);
+        wide.unbounded_shl_assign_vartime(shift);
+        Self::new(self.is_negative(), wide)
+    }
+
+    /// `self / 2^twos`, where that is a whole number.
+    pub(super) fn halved(self, twos: u16) -> Self {
+        match self {
+            _ if twos == 0 => self,
+            Small(small) => Small(small.unbounded_shr(twos.into())),
+            Big {
+                negative,
+                mut magnitude,
+            } => {
+                magnitude.unbounded_shr_assign_vartime(twos.into());
+                Self::new(negative, magnitude)
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn five_to(k: u16) -> Self {
+        match FIVES.get(usize::from(k)) {
+            Some(&power) => Small(power),
+            None => {
+                let root = Self::five_to(k / 2);
+                root.mul(&root).scaled(0, k % 2)
+            }
+        }
+    }
+
+    /// `(q, rest)` with `self = q·divisor + rest` and `0 ≤ rest < divisor`. The divisor is positive.
+    pub(super) fn div_rem(&self, divisor: &Self) -> (Self, Self) {
+        if let (Small(a), Small(b)) = (self, divisor) {
+            return (Small(a.div_euclid(*b)), Small(a.rem_euclid(*b)));
+        }
+        let nonzero = NonZero::new(divisor.magnitude().into_owned());
+        let nonzero = nonzero.expect("the divisor is positive");
+        let (q, rest) = self.magnitude().div_rem_vartime(&nonzero);
+        let [q, rest] = [q, rest].map(|part| Self::new(self.is_negative(), part));
+        if rest.is_negative() {
+            (q.sub(&Self::ONE), rest.add(divisor))
+        } else {
+            (q, rest)
+        }
+    }
+
+    /// The residue in `[−modulus/2, modulus/2)`.
+    pub(super) fn centred(&self, modulus: &Self) -> Self {
+        let (_, rest) = self.div_rem(modulus);
+        if rest.add(&rest) < *modulus {
+            rest
+        } else {
+            rest.sub(modulus)
+        }
+    }
+
+    /// Whether `|self| ≤ |bound|`.
+    pub(super) fn is_within(&self, bound: &Self) -> bool {
+        self.cmp_magnitude(bound).is_le()
+    }
+
+    #[inline]
+    fn cmp_magnitude(&self, other: &Self) -> Ordering {
+        match (self, other) {
+            (Small(a), Small(b)) => a.abs().cmp(&b.abs()),
+            (Small(_), Big { .. }) => Ordering::Less,
+            (Big { .. }, Small(_)) => Ordering::Greater,
+            (Big { magnitude: a, .. }, Big { magnitude: b, .. }) => a.cmp_vartime(b),
+        }
+    }
+}
+
+impl From<i128> for Integer {
+    #[inline]
+    fn from(value: i128) -> Self {
+        match value {
+            i128::MIN => Self::new(true, value.unsigned_abs().into()),
+            _ => Small(value),
+        }
+    }
+}
+
+impl From<u64> for Integer {
+    #[inline]
+    fn from(value: u64) -> Self {
+        Small(value.into())
+    }
+}
+
+impl Ord for Integer {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        if let (Small(a), Small(b)) = (self, other) {
+            return a.cmp(b);
+        }
+        match (self.is_negative(), other.is_negative()) {
+            (false, false) => self.cmp_magnitude(other),
+            (true, true) => other.cmp_magnitude(self),
+            (a, b) => b.cmp(&a),
+        }
+    }
+}
+
+impl PartialOrd for Integer {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl fmt::Display for Integer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Small(small) => small.fmt(f),
+            Big {
+                negative,
+                magnitude,
+            } => f.pad_integral(!negative, "", &magnitude.to_string_radix_vartime(10)),
+        }
+    }
+}

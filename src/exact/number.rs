@@ -1,0 +1,311 @@
+//! Numbers with a finite decimal expansion.
+
+use alloc::boxed::Box;
+use core::fmt;
+use core::ops::{Add, Neg};
+
+use super::Error;
+use super::integer::{FIVES, Integer};
+
+/// The factor `2⁻ᵃ·5⁻ᵇ` that turns integers into the numbers they stand for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Scale {
+    /// `a`.
+    pub twos: u16,
+    /// `b`.
+    pub fives: u16,
+}
+
+impl Scale {
+    /// The scale of whole numbers.
+    pub const ONE: Self = Self::decimal(0);
+
+    /// `10^−places`.
+    pub(super) const fn decimal(places: u16) -> Self {
+        Self {
+            twos: places,
+            fives: places,
+        }
+    }
+
+    /// The decimal places that its multiples can have.
+    pub fn places(self) -> u16 {
+        self.twos.max(self.fives)
+    }
+
+    /// The largest scale of which both are multiples.
+    #[inline]
+    pub(super) fn common(self, other: Self) -> Self {
+        Self {
+            twos: self.twos.max(other.twos),
+            fives: self.fives.max(other.fives),
+        }
+    }
+
+    /// `integer · self / finer`, where `finer` divides `self`.
+    #[inline]
+    pub(super) fn refine(self, integer: Integer, finer: Self) -> Integer {
+        integer.scaled(finer.twos - self.twos, finer.fives - self.fives)
+    }
+}
+
+impl fmt::Display for Scale {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.twos, self.fives) {
+            (0, 0) => write!(f, "1"),
+            (a, 0) => write!(f, "2^-{a}"),
+            (0, b) => write!(f, "5^-{b}"),
+            (a, b) if a == b => write!(f, "10^-{a}"),
+            (a, b) => write!(f, "2^-{a} * 5^-{b}"),
+        }
+    }
+}
+
+/// An integer, a decimal or a binary float, held exactly.
+///
+/// It parses from decimal text, and displays as a plain decimal with no exponent and no trailing
+/// zeros.
+///
+/// ```
+/// use matproof::exact::Number;
+///
+/// assert_eq!("1.5D+03".parse::<Number>()?, Number::from(1500));
+/// assert_eq!(Number::try_from(0.1f32)?.to_string(), "0.100000001490116119384765625");
+/// # Ok::<(), matproof::exact::Error>(())
+/// ```
+#[derive(Clone, PartialEq, Eq)]
+pub struct Number(Form);
+
+/// A numerator times a scale, in lowest terms. Each value has one form, in 16 bytes.
+#[derive(Clone, PartialEq, Eq)]
+enum Form {
+    /// The numerator's magnitude is below 2⁶⁴. Zero is not negative.
+    Word {
+        magnitude: u64,
+        negative: bool,
+        scale: Scale,
+    },
+    Wide(Box<(Integer, Scale)>),
+}
+
+impl Number {
+    pub(crate) const ZERO: Self = Self(Form::Word {
+        magnitude: 0,
+        negative: false,
+        scale: Scale::ONE,
+    });
+
+    /// `±magnitude · scale`.
+    #[inline]
+    pub(super) fn from_word(negative: bool, mut magnitude: u64, mut scale: Scale) -> Self {
+        if magnitude == 0 {
+            return Self::ZERO;
+        }
+        let twos = scale.twos.min(magnitude.trailing_zeros() as u16);
+        (magnitude, scale.twos) = (magnitude >> twos, scale.twos - twos);
+        while scale.fives > 0 && magnitude.is_multiple_of(5) {
+            (magnitude, scale.fives) = (magnitude / 5, scale.fives - 1);
+        }
+        Self(Form::Word {
+            magnitude,
+            negative,
+            scale,
+        })
+    }
+
+    /// `numerator · scale`.
+    pub(super) fn new(mut numerator: Integer, mut scale: Scale) -> Self {
+        let twos = numerator.twos(scale.twos);
+        (numerator, scale.twos) = (numerator.halved(twos), scale.twos - twos);
+
+        // Fives are cancelled a word at a time. A remainder has as many as the numerator has left.
+        const FIVES_IN_WORD: u16 = 27;
+        let mut step = FIVES_IN_WORD.min(scale.fives);
+        while step > 0 {
+            let (quotient, rest) = numerator.div_rem(&Integer::five_to(step));
+            let [rest, ..] = rest.to_words();
+            if rest == 0 {
+                (numerator, scale.fives) = (quotient, scale.fives - step);
+                step = step.min(scale.fives);
+            } else {
+                let divides = |power: &&i128| rest.is_multiple_of(**power as u64);
+                step = FIVES[1..].iter().take_while(divides).count() as u16;
+            }
+        }
+
+        let word = numerator.to_i128().map(|n| u64::try_from(n.abs()));
+        match word {
+            Some(Ok(magnitude)) => Self::from_word(numerator.is_negative(), magnitude, scale),
+            _ => Self(Form::Wide(Box::new((numerator, scale)))),
+        }
+    }
+
+    /// `±significand · 2^exponent`, the value of a binary float of up to 128 bits.
+    #[inline]
+    pub(crate) fn from_binary(negative: bool, significand: u128, exponent: i16) -> Self {
+        let scale = Scale {
+            twos: exponent.min(0).unsigned_abs(),
+            fives: 0,
+        };
+        match u64::try_from(significand) {
+            Ok(word) if exponent <= 0 => Self::from_word(negative, word, scale),
+            _ => {
+                let numerator = Self::from(significand).numerator();
+                let number = Self::new(numerator.scaled(exponent.max(0) as u16, 0), scale);
+                if negative { -number } else { number }
+            }
+        }
+    }
+
+    /// The IEEE 754 float with these bits: a sign, `exponent` bits, then `fraction` bits.
+    #[inline]
+    pub(crate) fn from_ieee(bits: u128, exponent: u32, fraction: u32) -> Option<Self> {
+        let top = (1 << exponent) - 1;
+        let biased = (bits >> fraction) as i32 & top;
+        let significand = bits % (1 << fraction) + (u128::from(biased != 0) << fraction);
+        let power = biased.max(1) - top / 2 - fraction as i32;
+        let negative = bits >> (exponent + fraction) != 0;
+        (biased != top).then(|| Self::from_binary(negative, significand, power as i16))
+    }
+
+    /// The largest scale of which the number is a whole multiple.
+    #[inline]
+    pub fn scale(&self) -> Scale {
+        match &self.0 {
+            Form::Word { scale, .. } => *scale,
+            Form::Wide(wide) => wide.1,
+        }
+    }
+
+    /// The number divided by its scale.
+    #[inline]
+    pub(super) fn numerator(&self) -> Integer {
+        match &self.0 {
+            &Form::Word {
+                magnitude,
+                negative,
+                ..
+            } => Integer::Small(i128::from(magnitude) * if negative { -1 } else { 1 }),
+            Form::Wide(wide) => wide.0.clone(),
+        }
+    }
+
+    /// The number divided by `scale`, if that is a whole number.
+    #[inline]
+    pub(super) fn over(&self, scale: Scale) -> Option<Integer> {
+        let own = self.scale();
+        (own.common(scale) == scale).then(|| own.refine(self.numerator(), scale))
+    }
+
+    /// The number, if it is whole and its magnitude is below 2¹²⁷.
+    #[inline]
+    pub fn to_i128(&self) -> Option<i128> {
+        self.over(Scale::ONE)?.to_i128()
+    }
+
+    /// The float that equals the number, if there is one. For the nearest, parse its text.
+    pub fn to_f64(&self) -> Option<f64> {
+        const FRACTION: i32 = f64::MANTISSA_DIGITS as i32 - 1;
+        const BIAS: i32 = f64::MAX_EXP - 1;
+        // A candidate `odd · 2^power`, which the comparison at the end accepts or not.
+        let numerator = self.numerator();
+        let twos = numerator.twos(BIAS as u16);
+        let odd = numerator.halved(twos).to_i128()? as f64;
+        let power = i32::from(twos) - i32::from(self.scale().twos);
+        let two_to = |k: i32| f64::from_bits(((k.max(-BIAS) + BIAS) as u64) << FRACTION);
+        let float = odd * two_to(power / 2) * two_to(power - power / 2);
+        (Self::try_from(float).ok()? == *self).then_some(float)
+    }
+
+    /// The nearest number with at most `places` decimal places; a tie goes to the even one.
+    pub(super) fn round(&self, places: u16) -> Self {
+        let target = Scale::decimal(places);
+        let fine = self.scale().common(target);
+        if fine == target {
+            return self.clone();
+        }
+        let unit = target.refine(Integer::ONE, fine);
+        let (floor, rest) = self.scale().refine(self.numerator(), fine).div_rem(&unit);
+        let is_odd = floor.twos(1) == 0;
+        let order = rest.add(&rest).cmp(&unit);
+        let up = order.is_gt() || (order.is_eq() && is_odd);
+        Self::new(floor.add(&u64::from(up).into()), target)
+    }
+}
+
+impl Neg for Number {
+    type Output = Self;
+
+    #[inline]
+    fn neg(self) -> Self {
+        match self.0 {
+            Form::Word {
+                magnitude,
+                negative,
+                scale,
+            } => Self::from_word(!negative, magnitude, scale),
+            Form::Wide(wide) => Self(Form::Wide(Box::new((wide.0.neg(), wide.1)))),
+        }
+    }
+}
+
+impl Add for &Number {
+    type Output = Number;
+
+    fn add(self, other: Self) -> Number {
+        let scale = self.scale().common(other.scale());
+        let [a, b] = [self, other].map(|term| term.scale().refine(term.numerator(), scale));
+        Number::new(a.add(&b), scale)
+    }
+}
+
+macro_rules! from_integers {
+    ($($type:ty),*) => {$(
+        impl From<$type> for Number {
+            #[inline]
+            fn from(value: $type) -> Self {
+                let value = value as i128;
+                Self::from_word(value < 0, value.unsigned_abs() as u64, Scale::ONE)
+            }
+        }
+    )*};
+}
+
+from_integers!(bool, i8, u8, i16, u16, i32, u32, i64, u64, isize, usize);
+
+impl From<i128> for Number {
+    fn from(value: i128) -> Self {
+        Self::new(value.into(), Scale::ONE)
+    }
+}
+
+impl From<u128> for Number {
+    fn from(value: u128) -> Self {
+        let integer = i128::try_from(value).map(Integer::from);
+        let integer = integer.unwrap_or_else(|_| Integer::new(false, value.into()));
+        Self::new(integer, Scale::ONE)
+    }
+}
+
+impl TryFrom<f32> for Number {
+    type Error = Error;
+
+    fn try_from(value: f32) -> Result<Self, Error> {
+        f64::from(value).try_into()
+    }
+}
+
+impl TryFrom<f64> for Number {
+    type Error = Error;
+
+    fn try_from(value: f64) -> Result<Self, Error> {
+        Self::from_ieee(value.to_bits().into(), 11, 52).ok_or(Error::NotFinite)
+    }
+}
+
+/// Lets the constructors take anything that has `TryInto<Number>`: integers as well as floats.
+impl From<core::convert::Infallible> for Error {
+    fn from(never: core::convert::Infallible) -> Self {
+        match never {}
+    }
+}
