@@ -1,1 +1,206 @@
-//! Matrix and vector files.
+//! Matrix and vector files: Matrix Market, `.npy`, SMS and tables, plain or gzipped.
+//!
+//! A file's content tells its format, and its numbers are read exactly. Where two readings would
+//! give different numbers, the error names the field of [`Options`] that decides, as the command
+//! line spells it. Errors give the line or entry; the caller adds the file's name.
+//!
+//! ```
+//! use matproof::format::data::{Options, Output, read_vectors, write_vectors};
+//!
+//! let x = read_vectors("left;right\n1,5;2\n-3;0,25\n".as_bytes(), 2, &Options::default())?;
+//! assert_eq!(x.notices[0], "line 1 is skipped as a title or header: `left;right`");
+//!
+//! let mut text = Vec::new();
+//! write_vectors(&mut text, &x.value, Output::Text)?;
+//! assert_eq!(text, b"1.5\t2\n-3\t0.25\n");
+//! # Ok::<(), matproof::format::data::Error>(())
+//! ```
+
+mod cell;
+mod coordinate;
+mod dialect;
+mod dtype;
+mod error;
+mod market;
+mod npy;
+mod options;
+mod preamble;
+mod sms;
+mod source;
+mod stream;
+mod table;
+mod text;
+mod write;
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+use std::prelude::rust_2024::*;
+use std::{fmt, format};
+
+pub use error::{Error, Location};
+pub use options::{Decimal, Delimiter, LongDouble, Options, Progress};
+pub use stream::Streamed;
+pub use write::{Output, write_vectors};
+
+use crate::exact::{Matrix, Vectors};
+use text::Text;
+
+/// The longest line of text, in bytes.
+pub const MAX_LINE: usize = 128 << 20;
+
+/// A sparse file may always have this many rows and columns, or 16 for each entry it stores.
+/// [`Options::hypersparse`] allows more.
+pub const FREE_DIMENSION: usize = 1 << 20;
+
+/// A gzipped file may inflate to this many bytes, plus 100 for each of its own.
+/// [`Options::max_inflated`] sets another limit.
+pub const FREE_INFLATION: u64 = 256 << 20;
+
+/// The format of a matrix or vector file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// Matrix Market, as coordinates or an array.
+    MatrixMarket,
+    /// A NumPy array.
+    Npy,
+    /// LinBox's sparse format.
+    Sms,
+    /// Rows of numbers, as in CSV.
+    Table,
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::MatrixMarket => "Matrix Market",
+            Self::Npy => "NumPy array",
+            Self::Sms => "SMS",
+            Self::Table => "table",
+        })
+    }
+}
+
+/// What a file held.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Loaded<T> {
+    /// The matrix or the vectors.
+    pub value: T,
+    /// The format that the content showed.
+    pub format: Format,
+    /// What was skipped or assumed, a sentence each. Show them to the user.
+    pub notices: Vec<String>,
+}
+
+/// Reads a matrix.
+pub fn read_matrix(source: impl Read, options: &Options) -> Result<Loaded<Matrix>, Error> {
+    let loaded = read(source, options, None)?;
+    let matrix = &loaded.value;
+    check_emptiness(matrix, matrix.rows().max(matrix.cols()), options)?;
+    Ok(loaded)
+}
+
+/// Reads vectors of length `len`: the columns of a file with `len` rows, or else its one row.
+pub fn read_vectors(
+    source: impl Read,
+    len: usize,
+    options: &Options,
+) -> Result<Loaded<Vectors>, Error> {
+    let Loaded {
+        value: matrix,
+        format,
+        notices,
+    } = read(source, options, Some(len))?;
+    let (rows, cols) = (matrix.rows(), matrix.cols());
+    if rows != len && (rows, cols) != (1, len) {
+        return Err(Error::Length {
+            expected: len,
+            rows,
+            cols,
+            notices,
+        });
+    }
+    if rows.min(cols) > 1 {
+        check_emptiness(&matrix, rows.saturating_mul(cols), options)?;
+    }
+    let columns = Vectors::try_from(matrix)?;
+    Ok(Loaded {
+        value: if rows == len {
+            columns
+        } else {
+            columns.flattened()
+        },
+        format,
+        notices,
+    })
+}
+
+/// [`read_matrix`] on the file at `path`.
+pub fn open_matrix(path: impl AsRef<Path>, options: &Options) -> Result<Loaded<Matrix>, Error> {
+    read_matrix(File::open(path)?, options)
+}
+
+/// [`read_vectors`] on the file at `path`.
+pub fn open_vectors(
+    path: impl AsRef<Path>,
+    len: usize,
+    options: &Options,
+) -> Result<Loaded<Vectors>, Error> {
+    read_vectors(File::open(path)?, len, options)
+}
+
+/// What the readers of all formats share.
+struct Context<'a> {
+    options: &'a Options,
+    /// The length wanted, if the file holds vectors.
+    vector_len: Option<usize>,
+    notices: Vec<String>,
+}
+
+fn read(
+    source: impl Read,
+    options: &Options,
+    vector_len: Option<usize>,
+) -> Result<Loaded<Matrix>, Error> {
+    let mut context = Context {
+        options,
+        vector_len,
+        notices: Vec::new(),
+    };
+    let (head, source) = source::unpack(Box::new(source), &mut context)?;
+    let (format, value) = if head.starts_with(npy::MAGIC) {
+        (Format::Npy, npy::read(source, options)?)
+    } else {
+        let mut text = Text::new(source::decode(&head, source)?);
+        let comments =
+            text.skip_while(|line| !market::is_banner(line) && text::is_ignored(line))?;
+        let first = text.peek()?.unwrap_or_default();
+        if market::is_banner(first) {
+            (Format::MatrixMarket, market::read(text, options)?)
+        } else if sms::is_header(first) {
+            (Format::Sms, sms::read(text, options)?)
+        } else {
+            (Format::Table, table::read(text, comments, &mut context)?)
+        }
+    };
+    Ok(Loaded {
+        value,
+        format,
+        notices: context.notices,
+    })
+}
+
+/// Refuses a file whose header alone would make its user allocate `size` items.
+fn check_emptiness(matrix: &Matrix, size: usize, options: &Options) -> Result<(), Error> {
+    let entries = matrix.entries().len();
+    if options.hypersparse || size <= FREE_DIMENSION.max(entries.saturating_mul(16)) {
+        return Ok(());
+    }
+    let (rows, cols) = (matrix.rows(), matrix.cols());
+    Err(Error::limit(format!(
+        "the size is {rows}×{cols} with only {entries} stored, and memory grows with the size; \
+         if the size is right, pass --hypersparse"
+    )))
+}

@@ -1,0 +1,154 @@
+//! One number as people and spreadsheets write it.
+
+use std::format;
+use std::prelude::rust_2024::*;
+
+use super::error::quote;
+use super::text::is_spreadsheet_error;
+use super::{Decimal, Error};
+use crate::exact::{self, Number};
+
+/// What stands for a value that is missing or not a number, in lower case.
+const MARKERS: [&str; 14] = [
+    "nan", "inf", "infinity", "∞", "na", "n/a", "<na>", "null", "none", "true", "false", "?", ".",
+    "",
+];
+
+/// What a cell looks like, whether or not it parses.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Look {
+    Empty,
+    /// A number, a mistyped one, or a marker such as `nan`.
+    Value,
+    Word,
+}
+
+pub(super) fn look(cell: &[u8]) -> Look {
+    if cell.is_empty() {
+        return Look::Empty;
+    }
+    let text = String::from_utf8_lossy(cell);
+    let first = text.chars().find(|c| c.is_alphanumeric());
+    if first.is_some_and(char::is_numeric) || is_marker(cell) {
+        Look::Value
+    } else {
+        Look::Word
+    }
+}
+
+fn is_marker(cell: &[u8]) -> bool {
+    let unsigned = cell.strip_prefix(b"-").or(cell.strip_prefix(b"+"));
+    let is = |marker: &&str| {
+        marker
+            .as_bytes()
+            .eq_ignore_ascii_case(unsigned.unwrap_or(cell))
+    };
+    MARKERS.iter().any(is) || is_spreadsheet_error(cell)
+}
+
+/// The cell in plain notation, if it is well formed with this decimal mark: a typographic minus
+/// is replaced, and separators between groups of three digits are dropped.
+fn plain(cell: &[u8], mark: Decimal) -> Option<String> {
+    let (point, comma) = match mark {
+        Decimal::Point => ('.', ','),
+        Decimal::Comma => (',', '.'),
+    };
+    // What is not UTF-8 is taken for Latin-1, for the sake of its no-break space.
+    let text = str::from_utf8(cell).map(String::from);
+    let text = text.unwrap_or_else(|_| cell.iter().map(|&byte| char::from(byte)).collect());
+    let text = text.trim().replace('\u{2212}', "-");
+    let unsigned = text.strip_prefix(['+', '-']).unwrap_or(&text);
+    let sign = &text[..text.len() - unsigned.len()];
+
+    let is_separator = |c: char| c == comma || c.is_whitespace() || "'’".contains(c);
+    let end = unsigned.find(|c: char| !c.is_ascii_digit() && !is_separator(c));
+    let (whole, rest) = unsigned.split_at(end.unwrap_or(unsigned.len()));
+    let mut groups = whole.split(is_separator);
+    let first = groups.next()?;
+    let grouped = (1..=3).contains(&first.len()) && !first.starts_with('0');
+    (groups.all(|group| grouped && group.len() == 3) && !rest.contains(comma)).then(|| {
+        let (whole, rest) = (whole.replace(is_separator, ""), rest.replace(point, "."));
+        format!("{sign}{whole}{rest}")
+    })
+}
+
+fn parse_as(cell: &[u8], mark: Decimal) -> Result<Number, exact::Error> {
+    match Number::scan(cell) {
+        Ok((number, [])) if mark == Decimal::Point || !cell.contains(&b'.') => Ok(number),
+        _ => plain(cell, mark).ok_or(exact::Error::Syntax)?.parse(),
+    }
+}
+
+/// What a cell tells about the decimal mark.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Evidence {
+    /// It is the same number with either, or no number.
+    None,
+    /// It is a number with this mark alone.
+    Only(Decimal),
+    /// It is a number with each, as `1,234` is.
+    Both,
+}
+
+pub(super) fn evidence(cell: &[u8]) -> Evidence {
+    if !cell.contains(&b'.') && !cell.contains(&b',') {
+        return Evidence::None;
+    }
+    match [Decimal::Point, Decimal::Comma].map(|mark| parse_as(cell, mark).is_ok()) {
+        [true, true] => Evidence::Both,
+        [true, false] => Evidence::Only(Decimal::Point),
+        [false, true] => Evidence::Only(Decimal::Comma),
+        [false, false] => Evidence::None,
+    }
+}
+
+/// The number in a cell. Where the decimal mark is not known, the cell must not depend on it.
+pub(super) fn parse(cell: &[u8], mark: Option<Decimal>) -> Result<Number, Error> {
+    if mark.is_none() && evidence(cell) != Evidence::None {
+        return Err(Error::ambiguous(format!(
+            "the file does not show whether {} has a decimal mark or a thousands separator; pass \
+             --decimal point or --decimal comma",
+            quote(cell)
+        )));
+    }
+    parse_as(cell, mark.unwrap_or(Decimal::Point)).map_err(|error| fault(cell, error))
+}
+
+/// The number in a word of a Matrix Market or SMS file, where nothing groups thousands.
+pub(super) fn parse_word(word: &[u8], mark: Option<Decimal>) -> Result<Number, Error> {
+    let (mark, other) = match mark {
+        Some(Decimal::Comma) => (Decimal::Comma, b'.'),
+        _ => (Decimal::Point, b','),
+    };
+    if word.contains(&other) {
+        return Err(fault(word, exact::Error::Syntax));
+    }
+    parse(word, Some(mark))
+}
+
+#[cold]
+fn fault(cell: &[u8], error: exact::Error) -> Error {
+    let shown = quote(cell);
+    if !matches!(error, exact::Error::Syntax) {
+        return Error::limit(format!("{shown}: {error}"));
+    }
+    let digit_then = |ends: &[&[u8]]| {
+        cell.iter().any(u8::is_ascii_digit) && ends.iter().any(|end| cell.ends_with(end))
+    };
+    Error::invalid(if cell.is_empty() {
+        "the cell is empty; write 0 if that is what it means".into()
+    } else if is_marker(cell) {
+        format!("{shown} is not a finite number; replace it with one")
+    } else if evidence(cell) != Evidence::None {
+        format!(
+            "{shown} has another decimal mark than expected; use one mark throughout, and name it \
+             with --decimal point or --decimal comma"
+        )
+    } else if digit_then(&[b"i", b"j", b"j)"]) {
+        format!("{shown} is complex; give the real and imaginary parts as real matrices")
+    } else if digit_then(&[b")", b"-"]) {
+        format!("{shown} is not a decimal number; write a negative one with a leading minus")
+    } else {
+        format!("{shown} is {error}")
+    })
+}

@@ -1,0 +1,208 @@
+//! Lines of `row column value`, as Matrix Market and SMS have them.
+
+use std::format;
+use std::prelude::rust_2024::*;
+
+use super::error::quote;
+use super::text::{Part, is_ignored, skip_blanks, split_line, words};
+use super::{Decimal, Error, cell};
+use crate::exact::{self, Matrix, Number, Scale, Values};
+
+/// What the values may be.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Field {
+    Real,
+    Integer,
+    /// There are none, and each stands for 1.
+    Pattern,
+}
+
+impl Field {
+    #[inline(always)]
+    pub(super) fn allows(self, value: &Number) -> bool {
+        self != Self::Integer || value.scale() == Scale::ONE
+    }
+
+    pub(super) fn parse(self, word: &[u8], mark: Option<Decimal>) -> Result<Number, Error> {
+        let value = cell::parse_word(word, mark)?;
+        if self.allows(&value) {
+            return Ok(value);
+        }
+        Err(Error::invalid(format!(
+            "{} is not an integer, as the banner promises; change `integer` to `real` there",
+            quote(word)
+        )))
+    }
+}
+
+/// What a header says about the lines after it.
+pub(super) struct Rules {
+    pub(super) rows: usize,
+    pub(super) cols: usize,
+    pub(super) field: Field,
+    pub(super) mark: Option<Decimal>,
+    /// Whether the lines have no column, as in a Matrix Market `vector`.
+    pub(super) vector: bool,
+    /// Whether the diagonal must be zero.
+    pub(super) skew: bool,
+    /// Whether `0 0 0` ends the entries.
+    pub(super) terminated: bool,
+}
+
+/// Entries in the order of their lines.
+#[derive(Default)]
+pub(super) struct Entries {
+    pub(super) positions: Vec<[u32; 2]>,
+    pub(super) values: Values,
+    /// Whether the line `0 0 0` came after them.
+    pub(super) ended: bool,
+}
+
+impl Entries {
+    #[inline(always)]
+    pub(super) fn push(&mut self, position: [u32; 2], value: Number) -> Result<(), exact::Error> {
+        exact::reserve(&mut self.positions, 1)?;
+        self.positions.push(position);
+        self.values.push(value)
+    }
+
+    pub(super) fn append(&mut self, mut other: Self) -> Result<(), Error> {
+        if self.ended && !other.positions.is_empty() {
+            return Err(after_the_end());
+        }
+        self.ended |= other.ended;
+        exact::reserve(&mut self.positions, other.positions.len())?;
+        self.positions.append(&mut other.positions);
+        Ok(self.values.append(other.values)?)
+    }
+
+    pub(super) fn into_matrix(self, rules: &Rules) -> Result<Matrix, Error> {
+        let positions = Some(self.positions);
+        Ok(Matrix::from_parts(
+            rules.rows,
+            rules.cols,
+            self.values,
+            positions,
+        )?)
+    }
+
+    /// Any line, word by word. [`usual_line`] is its fast twin.
+    #[cold]
+    fn any_line(&mut self, rules: &Rules, line: &[u8]) -> Result<(), Error> {
+        if is_ignored(line) {
+            return Ok(());
+        }
+        let is_comment = |word: &[u8]| word.starts_with(b"#") && is_ignored(word);
+        let found: Vec<_> = words(line)
+            .take_while(|word| !is_comment(word))
+            .take(4)
+            .collect();
+        if rules.terminated && found == [b"0"; 3] {
+            self.ended = true;
+            return Ok(());
+        }
+        if self.ended {
+            return Err(after_the_end());
+        }
+        let (row, col, value) = match (rules.vector, rules.field, &found[..]) {
+            (false, Field::Pattern, &[row, col]) => (row, col, &b"1"[..]),
+            (true, Field::Pattern, &[row]) => (row, &b"1"[..], &b"1"[..]),
+            (false, Field::Real | Field::Integer, &[row, col, value]) => (row, col, value),
+            (true, Field::Real | Field::Integer, &[row, value]) => (row, &b"1"[..], value),
+            (vector, field, _) => {
+                let column = if vector { "" } else { " column" };
+                let value = if field == Field::Pattern {
+                    ""
+                } else {
+                    " value"
+                };
+                return Err(Error::invalid(format!(
+                    "expected `row{column}{value}`, as the header promises, but found {}",
+                    quote(line)
+                )));
+            }
+        };
+        let row = index(row, "row", rules.rows)?;
+        let col = index(col, "column", rules.cols)?;
+        let value = rules.field.parse(value, rules.mark)?;
+        if rules.skew && row == col && value != Number::ZERO {
+            return Err(Error::invalid(
+                "the diagonal of a skew-symmetric matrix must be zero; remove the entry, or \
+                 store the matrix as `general`",
+            ));
+        }
+        Ok(self.push([row, col], value)?)
+    }
+}
+
+impl Part for Entries {
+    type Rules = Rules;
+
+    #[inline(always)]
+    fn line<'t>(&mut self, rules: &Rules, text: &'t [u8]) -> Result<&'t [u8], Error> {
+        if !self.ended
+            && let Some((position, value, rest)) = usual_line(rules, text)
+        {
+            self.push(position, value)?;
+            return Ok(rest);
+        }
+        let (line, rest) = split_line(text);
+        self.any_line(rules, line).map(|()| rest)
+    }
+}
+
+/// A valid entry in plain notation, and the lines after it.
+#[inline(always)]
+fn usual_line<'t>(rules: &Rules, text: &'t [u8]) -> Option<([u32; 2], Number, &'t [u8])> {
+    let (row, text) = Number::scan_unsigned(skip_blanks(text))?;
+    let (col, text) = Number::scan_unsigned(skip_blanks(text))?;
+    let (value, text) = match text {
+        _ if rules.field == Field::Pattern => (Number::from(1), text),
+        [b' ' | b'\t', text @ ..] => Number::scan(skip_blanks(text)).ok()?,
+        _ => return None,
+    };
+    let rest = skip_blanks(text).strip_prefix(b"\n")?;
+    let (row, col) = (row.wrapping_sub(1), col.wrapping_sub(1));
+    let inside = row < rules.rows as u64 && col < rules.cols as u64;
+    let unusual = rules.vector || rules.mark == Some(Decimal::Comma) || (rules.skew && row == col);
+    (inside && !unusual && rules.field.allows(&value)).then_some((
+        [row as u32, col as u32],
+        value,
+        rest,
+    ))
+}
+
+fn after_the_end() -> Error {
+    Error::invalid("entries follow the closing line `0 0 0`; a file holds one matrix")
+}
+
+/// A whole number in any notation, since some programs print every column as a float.
+pub(super) fn whole(word: &[u8]) -> Result<i128, Error> {
+    let whole = cell::parse_word(word, None)?.to_i128();
+    whole.ok_or_else(|| Error::invalid(format!("{} is not a valid size or index", quote(word))))
+}
+
+/// An index from 1 to `len`, counted from 0.
+fn index(word: &[u8], name: &str, len: usize) -> Result<u32, Error> {
+    match whole(word)? {
+        0 => Err(Error::invalid(format!(
+            "the {name} index is 0, but indices start at 1; add 1 to each"
+        ))),
+        index if (1..=len as i128).contains(&index) => Ok(index as u32 - 1),
+        index => Err(Error::invalid(format!(
+            "the {name} index {index} is outside the {len} {name}s of the size line; correct one \
+             or the other"
+        ))),
+    }
+}
+
+/// Dimensions from a header, within the limits.
+pub(super) fn dimensions(rows: i128, cols: i128) -> Result<(usize, usize), Error> {
+    let [m, n] = [rows, cols].map(|size| u64::try_from(size).unwrap_or(0));
+    Matrix::check_dimensions(m, n).map_err(|_| {
+        Error::limit(format!(
+            "the size is {rows}×{cols}, but the limit for each dimension is from 1 to {}",
+            exact::MAX_DIMENSION
+        ))
+    })
+}
