@@ -12,7 +12,11 @@ mod parallel;
 #[cfg(test)]
 mod testing;
 
+pub mod curve;
 pub mod field;
+pub mod msm;
+pub mod pairing;
+pub mod pbc;
 
 pub mod engine;
 pub mod exact;
@@ -21,3 +25,4 @@ pub mod linalg;
 pub mod protocol;
 
 pub use backend::Backend;
+pub use {ff, group, rand_core};

@@ -3,6 +3,8 @@
 #[cfg(feature = "bls12-381")]
 mod bls12_381;
 
+mod bn256;
+
 use alloc::vec::Vec;
 
 use ::pairing::MultiMillerLoop;
@@ -27,6 +29,7 @@ pub enum CurveId {
 
 #[cfg(feature = "bls12-381")]
 pub use bls12_381::Bls12_381;
+pub use crate::pairing::Bn256;
 pub(crate) use sealed::Kernels;
 
 mod sealed {

@@ -216,7 +216,7 @@ impl Loose {
         Lanes(limbs)
     }
 
-    /// A congruent value in `[0, 2²⁵⁵ + 2²²¹)`, so below `1.001p`, for `|self| < 2⁸·p`.
+    /// A congruent value in `[0, 2²⁵⁵ + 2²²¹)`, so below `1.001p`, for `|self| < 2⁹·p`.
     #[inline(always)]
     pub(crate) fn fold(self) -> Lanes {
         // In units of 2²⁰⁸, the lower limbs are worth less than 2¹⁰ + 1 and k·(p − 2²⁵⁵) less than

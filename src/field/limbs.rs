@@ -2,6 +2,8 @@
 //!
 //! All of it is `const`, so that constants are derived by the code that computes with them.
 
+use alloc::{format, string::String};
+
 pub(crate) type Limbs = [u64; 4];
 
 /// `a + b + carry`, and the carry out.
@@ -125,4 +127,11 @@ pub(crate) fn to_le_bytes(limbs: &Limbs) -> [u8; 32] {
 pub(crate) fn bit_length_vartime(a: &Limbs) -> usize {
     let top = a.iter().rposition(|&limb| limb != 0);
     top.map_or(0, |i| 64 * (i + 1) - a[i].leading_zeros() as usize)
+}
+
+pub(crate) fn to_decimal_vartime(a: &Limbs) -> String {
+    match div_word_vartime(a, 10u64.pow(19)) {
+        ([0, 0, 0, 0], low) => format!("{low}"),
+        (high, low) => format!("{}{low:019}", to_decimal_vartime(&high)),
+    }
 }

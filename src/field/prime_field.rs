@@ -1,6 +1,5 @@
 //! The `ff` traits, conversions and printing for [`Montgomery`].
 
-use alloc::{format, string::String};
 use core::fmt;
 
 use ff::{Field, FromUniformBytes, PrimeField};
@@ -175,14 +174,7 @@ impl<M: Modulus> DefaultIsZeroes for Montgomery<M> {}
 
 impl<M: Modulus> fmt::Display for Montgomery<M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (mut rest, mut digits) = (self.to_limbs(), String::new());
-        loop {
-            let (quotient, group) = limbs::div_word_vartime(&rest, 10u64.pow(19));
-            if quotient == [0; 4] {
-                return f.pad_integral(true, "", &format!("{group}{digits}"));
-            }
-            (rest, digits) = (quotient, format!("{group:019}{digits}"));
-        }
+        f.pad_integral(true, "", &limbs::to_decimal_vartime(&self.to_limbs()))
     }
 }
 

@@ -234,7 +234,7 @@ mod lanes {
             a in prop::array::uniform8(element()),
             b in prop::array::uniform8(element()),
             mask: u8,
-            multiple in -254..254i64,
+            multiple in -510..510i64,
         ) {
             let Some(cpu) = Ifma::detect() else { return Ok(()) };
             let (x, y) = (Lanes::load(cpu, a.each_ref()), Lanes::load(cpu, b.each_ref()));

@@ -1,0 +1,131 @@
+//! Many independent affine additions that share one inversion: six products each.
+
+use alloc::vec::Vec;
+
+use ff::Field;
+
+use crate::curve::G1Affine;
+use crate::field::{Fp, invert_all};
+
+/// A point of a [`Pool`], or its negative.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Term(u32);
+
+impl Term {
+    /// `index` is below `2³¹`.
+    #[inline(always)]
+    pub(super) fn new(index: usize, negative: bool) -> Self {
+        debug_assert!(index < 1 << 31);
+        Self((index as u32) << 1 | u32::from(negative))
+    }
+
+    #[inline(always)]
+    pub(super) fn is_negative(self) -> bool {
+        self.0 & 1 == 1
+    }
+}
+
+/// The points that terms refer to: the bases, then the sums made so far.
+#[derive(Clone, Copy)]
+pub(super) struct Pool<'a> {
+    pub(super) bases: &'a [G1Affine],
+    pub(super) sums: &'a [G1Affine],
+}
+
+impl<'a> Pool<'a> {
+    /// The term's point, without its sign.
+    #[inline(always)]
+    pub(super) fn unsigned(&self, term: Term) -> &'a G1Affine {
+        let index = (term.0 >> 1) as usize;
+        let (points, index) = core::hint::select_unpredictable(
+            index < self.bases.len(),
+            (self.bases, index),
+            (self.sums, index.wrapping_sub(self.bases.len())),
+        );
+        &points[index]
+    }
+
+    #[inline]
+    pub(super) fn get(&self, term: Term) -> G1Affine {
+        if term.is_negative() {
+            -*self.unsigned(term)
+        } else {
+            *self.unsigned(term)
+        }
+    }
+}
+
+/// The most additions in one batch, so that its working memory stays in the second-level cache.
+const BATCH: usize = 2048;
+
+/// Adds pairs of points on the active back end, and keeps its working memory between calls.
+#[derive(Default)]
+pub(super) struct Adder {
+    #[cfg(ifma)]
+    lanes: Vec<super::batch_affine_ifma::Pending>,
+}
+
+impl Adder {
+    /// `sums[i] = pairs[i][0] + pairs[i][1]`.
+    pub(super) fn add_vartime(&mut self, pool: Pool, pairs: &[[Term; 2]], sums: &mut [G1Affine]) {
+        self.run::<false>(pool, pairs, sums);
+    }
+
+    /// The same, and faster where each pair is one term twice.
+    pub(super) fn double_vartime(
+        &mut self,
+        pool: Pool,
+        pairs: &[[Term; 2]],
+        sums: &mut [G1Affine],
+    ) {
+        self.run::<true>(pool, pairs, sums);
+    }
+
+    fn run<const DOUBLE: bool>(&mut self, pool: Pool, pairs: &[[Term; 2]], sums: &mut [G1Affine]) {
+        let size = pairs.len().div_ceil(pairs.len().div_ceil(BATCH).max(1));
+        let size = size.next_multiple_of(8).max(8);
+        for (pairs, sums) in pairs.chunks(size).zip(sums.chunks_mut(size)) {
+            #[cfg(ifma)]
+            if let Some(cpu) = crate::backend::Ifma::active() {
+                use super::batch_affine_ifma::add_pairs_vartime;
+                add_pairs_vartime::<DOUBLE>(cpu, &mut self.lanes, pool, pairs, sums);
+                continue;
+            }
+            add_pairs_vartime(pool, pairs, sums);
+        }
+    }
+}
+
+/// The portable batch, for any points: equal, opposite or the identity.
+pub(super) fn add_pairs_vartime(pool: Pool, pairs: &[[Term; 2]], sums: &mut [G1Affine]) {
+    // Each finite sum of finite points has the slope λ = rise/run.
+    let mut pending = Vec::with_capacity(pairs.len());
+    let mut runs: Vec<Fp> = Vec::with_capacity(pairs.len());
+    for (sum, &[first, second]) in sums.iter_mut().zip(pairs) {
+        let (p, q) = (pool.get(first), pool.get(second));
+        let (rise, run) = (q.y - p.y, q.x - p.x);
+        *sum = p;
+        if p.is_identity_vartime() {
+            *sum = q;
+        } else if q.is_identity_vartime() {
+        } else if !run.is_zero_vartime() {
+            runs.push(run);
+            pending.push((sum, rise, q.x));
+        } else if rise.is_zero_vartime() {
+            let xx = p.x.square();
+            runs.push(p.y.double());
+            pending.push((sum, xx.double() + xx, q.x));
+        } else {
+            *sum = G1Affine::IDENTITY;
+        }
+    }
+    invert_all(&mut runs, Fp::invert_vartime);
+    for ((p, rise, other_x), inverse) in pending.into_iter().zip(runs) {
+        let slope = rise * inverse;
+        let x = slope.square() - p.x - other_x;
+        *p = G1Affine {
+            x,
+            y: slope * (p.x - x) - p.y,
+        };
+    }
+}

@@ -1,0 +1,45 @@
+//! Multi-scalar multiplication in G1, and multiples of the generators.
+//!
+//! [`msm_vartime`] is Pippenger's method with signed digits. All its additions but the last few
+//! hundred are affine, in batches that share one inversion, on eight lanes where the processor has
+//! AVX-512 IFMA. Scalars that are short, or short and negative, cost in proportion to their bits.
+//!
+//! ```
+//! use matproof::curve::G1;
+//! use matproof::field::Fr;
+//! use matproof::group::Group;
+//! use matproof::msm::{g1_multiples, msm_vartime};
+//!
+//! let bases = g1_multiples(&[Fr::from(2), Fr::from(3)]);
+//! let sum = msm_vartime(&bases, &[Fr::from(10), -Fr::from(1)]);
+//! assert_eq!(sum, Some(G1::generator() * Fr::from(17)));
+//! ```
+
+mod batch_affine;
+#[cfg(ifma)]
+mod batch_affine_ifma;
+mod buckets;
+mod fixed_base;
+#[cfg(ifma)]
+mod fixed_base_ifma;
+mod lists;
+mod pippenger;
+mod table;
+#[cfg(test)]
+mod tests;
+
+pub use fixed_base::{g1_multiples, g2_multiples};
+pub(crate) use pippenger::star_vartime;
+pub(crate) use table::Table;
+
+use crate::curve::{G1, G1Affine};
+use crate::field::Fr;
+
+/// `Σ scalars[i]·bases[i]`, or `None` if the lengths differ. The time depends on both.
+pub fn msm_vartime(bases: &[G1Affine], scalars: &[Fr]) -> Option<G1> {
+    // Longer inputs are cut, since a term's index has 31 bits.
+    const PART: usize = 1 << 26;
+    let parts = bases.chunks(PART).zip(scalars.chunks(PART));
+    let sums = parts.flat_map(|(bases, scalars)| star_vartime(bases, bases.len(), None, scalars));
+    (bases.len() == scalars.len()).then(|| sums.map(G1::from).sum())
+}
