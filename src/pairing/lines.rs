@@ -43,7 +43,7 @@ pub(super) fn steps() -> impl Iterator<Item = Step> {
 ///
 /// Untwisted, its value at `(x, y)` is `y − λx/w + c/w³`. The final exponentiation removes factors in
 /// Fp, so we use that over `y`: `1 + (constant/y)·w³ + (slope·x/y)·w⁵`.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 #[repr(C, align(64))]
 pub(super) struct Line {
     pub(super) constant: Fp2,
@@ -51,6 +51,7 @@ pub(super) struct Line {
 }
 
 /// A point of G1 as the lines take it. Both are zero for the identity, where every line is 1.
+#[derive(Debug)]
 pub(super) struct Evaluation {
     pub(super) inverse_y: Fp,
     pub(super) x_over_y: Fp,

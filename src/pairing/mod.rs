@@ -22,7 +22,7 @@ mod gt;
 mod lines;
 mod miller;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
 pub use ::pairing::{Engine, MillerLoopResult, MultiMillerLoop, PairingCurveAffine};
 pub use gt::Gt;
