@@ -1,3 +1,132 @@
-//! Benchmarks.
+//! The kernels of dense and sparse matrices, each dense one beside a streaming read of its matrix.
+//!
+//! `RAYON_NUM_THREADS=1` measures one thread, and `MATPROOF_BACKEND=portable` the portable kernels.
 
-fn main() {}
+use std::cell::LazyCell;
+use std::hint::black_box;
+use std::time::Duration;
+
+use criterion::measurement::WallTime;
+use criterion::{
+    BenchmarkGroup, Criterion, SamplingMode, Throughput, criterion_group, criterion_main,
+};
+use ff::Field;
+use matproof::field::Fr;
+use matproof::linalg::{Dense, EntryOf, Operator, Sparse};
+use rand::{RngExt, SeedableRng, rngs::SmallRng};
+
+const DENSE: usize = 8000;
+const SPARSE: usize = 1 << 20;
+const PER_ROW: usize = 16;
+const BATCH: usize = 64;
+
+fn rng() -> SmallRng {
+    SmallRng::seed_from_u64(0)
+}
+
+/// Signed integers of `bits` bits, or with `None` any field elements.
+fn vector(len: usize, bits: Option<u32>, rng: &mut SmallRng) -> Vec<Fr> {
+    let element = |_| match bits {
+        Some(bits) => Fr::from(rng.random::<u64>() >> (64 - bits)) - Fr::from(1 << (bits - 1)),
+        None => Fr::random(rng),
+    };
+    (0..len).map(element).collect()
+}
+
+fn group<'a>(c: &'a mut Criterion, name: &str, entries: usize) -> BenchmarkGroup<'a, WallTime> {
+    let mut group = c.benchmark_group(name);
+    group.sampling_mode(SamplingMode::Flat).sample_size(10);
+    group
+        .warm_up_time(Duration::from_millis(300))
+        .measurement_time(Duration::from_secs(2));
+    group.throughput(Throughput::Elements(entries as u64));
+    group
+}
+
+/// The matrix is built on first use, so that a filter skips those that it does not measure.
+fn products<A: Operator<Fr>>(
+    group: &mut BenchmarkGroup<'_, WallTime>,
+    a: &LazyCell<A, impl FnOnce() -> A>,
+    bits: Option<u32>,
+) {
+    if let Some(bits) = bits {
+        group.bench_function(format!("apply_{bits}_bit_x"), |b| {
+            let x = vector(a.cols(), Some(bits), &mut rng());
+            b.iter(|| a.apply(black_box(&x)));
+        });
+    }
+    group.bench_function("apply", |b| {
+        let x = vector(a.cols(), None, &mut rng());
+        b.iter(|| a.apply(black_box(&x)));
+    });
+    group.bench_function("apply_transposed", |b| {
+        let u = vector(a.rows(), None, &mut rng());
+        b.iter(|| a.apply_transposed(black_box(&u)));
+    });
+}
+
+fn dense<T: EntryOf<Fr>>(
+    c: &mut Criterion,
+    name: &str,
+    bits: Option<u32>,
+    build: impl FnOnce() -> Dense<T>,
+) {
+    let a = LazyCell::new(build);
+    let mut group = group(c, name, DENSE * DENSE);
+    group.bench_function("read", |b| {
+        let a = &*a;
+        b.iter(|| black_box(a).checksum());
+    });
+    products(&mut group, &a, bits);
+    group.throughput(Throughput::Elements((BATCH * DENSE * DENSE) as u64));
+    group.bench_function(format!("apply_many_{BATCH}"), |b| {
+        let (a, rng) = (&*a, &mut rng());
+        let xs: Vec<_> = (0..BATCH).map(|_| vector(DENSE, bits, rng)).collect();
+        b.iter(|| a.apply_many(black_box(&xs)));
+    });
+}
+
+fn filled<T: EntryOf<Fr>>(entry: impl Fn(&mut SmallRng) -> T) -> Dense<T> {
+    let rng = &mut rng();
+    Dense::from_fn(DENSE, DENSE, |_, _| entry(rng)).unwrap()
+}
+
+fn dense_kernels(c: &mut Criterion) {
+    dense(c, "dense_field", None, || {
+        Dense::<Fr>::random(DENSE, DENSE, &mut rng()).unwrap()
+    });
+    dense(c, "dense_8_bit", Some(8), || {
+        filled::<i8>(|rng| rng.random())
+    });
+    dense(c, "dense_10_bit", Some(10), || {
+        filled::<u16>(|rng| rng.random_range(0..1024))
+    });
+    dense(c, "dense_32_bit", Some(32), || {
+        filled::<i32>(|rng| rng.random())
+    });
+    dense(c, "dense_64_bit", Some(64), || {
+        filled::<i64>(|rng| rng.random())
+    });
+}
+
+fn sparse<T: EntryOf<Fr>>(
+    c: &mut Criterion,
+    name: &str,
+    bits: Option<u32>,
+    entry: impl Fn(&mut SmallRng) -> T,
+) {
+    let a = LazyCell::new(|| {
+        let rng = &mut rng();
+        let triplet = |at| (at / PER_ROW, rng.random_range(0..SPARSE), entry(rng));
+        Sparse::from_triplets(SPARSE, SPARSE, (0..SPARSE * PER_ROW).map(triplet)).unwrap()
+    });
+    products(&mut group(c, name, SPARSE * PER_ROW), &a, bits);
+}
+
+fn sparse_kernels(c: &mut Criterion) {
+    sparse::<i32>(c, "sparse_32_bit", Some(32), |rng| rng.random());
+    sparse(c, "sparse_field", None, Fr::random);
+}
+
+criterion_group!(benches, dense_kernels, sparse_kernels);
+criterion_main!(benches);

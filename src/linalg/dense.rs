@@ -5,10 +5,12 @@ use core::marker::PhantomData;
 
 use rand_core::Rng;
 
+use super::kernel::{Cpu, stream};
 use super::stored::Stored;
 use super::view::{check_dimensions, check_length};
 use super::{Buffer, Entry, Error};
 use crate::field::Scalar;
+use crate::parallel;
 
 /// A matrix with every entry stored, row after row, at the width of `T`.
 ///
@@ -105,6 +107,17 @@ impl<T: Entry> Dense<T> {
     /// The memory that the products read, in the [layout](super#layout) of this module.
     pub fn as_bytes(&self) -> &[u8] {
         self.stored.entries.as_slice()
+    }
+
+    /// The exclusive or of the little-endian 64-bit words of [`as_bytes`](Self::as_bytes).
+    ///
+    /// It is one streaming read of the matrix, with the widest loads and all the threads that a
+    /// product would use: the time that no product can beat. It does not resist forgery.
+    pub fn checksum(&self) -> u64 {
+        const TASK: usize = 4 << 20;
+        let tasks: Vec<&[u8]> = self.as_bytes().chunks(TASK).collect();
+        let parts = parallel::map(tasks.len(), |k| stream::checksum(Cpu::active(), tasks[k]));
+        parts.into_iter().fold(0, |all, part| all ^ part)
     }
 }
 

@@ -23,11 +23,14 @@ mod buffer;
 mod dense;
 mod entry;
 mod error;
+mod kernel;
 mod operator;
 mod product;
 mod sparse;
 mod stored;
 pub mod structured;
+#[cfg(test)]
+mod tests;
 mod vector;
 mod view;
 
@@ -37,6 +40,7 @@ pub(crate) use entry::Kind;
 pub use entry::{Entry, EntryOf};
 pub use error::Error;
 pub use operator::Operator;
+pub(crate) use product::{Product, Transposed};
 pub use sparse::Sparse;
 pub(crate) use stored::AnyMatrix;
 pub(crate) use vector::{combine_blocks, dot};

@@ -1,30 +1,149 @@
-//! The products of a stored matrix.
+//! The two products of a stored matrix, whole or a block of rows at a time.
 
 use alloc::{vec, vec::Vec};
 
-use super::entry::{Integer, Store, match_kind};
+use super::kernel::{Cpu, columns, gather, narrow, scatter, wide};
 use super::view::check_length;
-use super::{Error, Operator, View};
+use super::{Error, Kind, Operator, View};
 use crate::field::Scalar;
+use crate::parallel;
 
-impl View<'_> {
-    fn for_each<F: Scalar>(&self, mut visit: impl FnMut(usize, usize, F)) {
-        for i in 0..self.rows {
-            let row = self.block(i..i + 1);
-            for at in 0..row.entries.len() / row.kind.size() {
-                let j = row
-                    .pattern
-                    .map_or(at, |p| u32::from_le(p.columns[at]) as usize);
-                let entry = match_kind!(row.kind,
-                    T => {
-                        let value = row.cells::<T>()[at].value();
-                        let magnitude = F::from(value.unsigned_abs() as u64);
-                        if value < 0 { -magnitude } else { magnitude }
-                    },
-                    Field => F::from_cell(row.cells()[at]),
-                );
-                visit(i, j, entry);
+/// What all blocks of a matrix have in common.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Format {
+    kind: Kind,
+    cols: usize,
+    sparse: bool,
+}
+
+impl Format {
+    fn of(block: &View<'_>) -> Self {
+        Self {
+            kind: block.kind,
+            cols: block.cols,
+            sparse: block.pattern.is_some(),
+        }
+    }
+}
+
+/// Vectors that are prepared once, to be multiplied by each block of a matrix's rows.
+pub(crate) struct Product<F> {
+    format: Format,
+    count: usize,
+    vectors: Vectors<F>,
+}
+
+enum Vectors<F> {
+    None,
+    Wide(wide::Vectors<F>),
+    Narrow(narrow::Vectors<F>),
+    Sparse(gather::Vectors<F>),
+}
+
+impl<F: Scalar> Product<F> {
+    /// Prepares `xs` for the matrix of which `block` is any part.
+    pub(crate) fn new(block: &View<'_>, xs: &[impl AsRef<[F]>]) -> Result<Self, Error> {
+        Self::on(
+            Cpu::active(),
+            block,
+            &xs.iter().map(AsRef::as_ref).collect::<Vec<_>>(),
+        )
+    }
+
+    pub(super) fn on(cpu: Cpu, block: &View<'_>, xs: &[&[F]]) -> Result<Self, Error> {
+        xs.iter()
+            .try_for_each(|x| check_length("x", block.cols, x.len()))?;
+        let vectors = match (block.pattern, block.kind) {
+            _ if xs.is_empty() => Vectors::None,
+            (None, Kind::Field) => Vectors::Wide(wide::Vectors::new(cpu, xs)),
+            (None, kind) => Vectors::Narrow(narrow::Vectors::new(cpu, kind, xs)?),
+            (Some(_), kind) => Vectors::Sparse(gather::Vectors::new(cpu, kind, xs)?),
+        };
+        Ok(Self {
+            format: Format::of(block),
+            count: xs.len(),
+            vectors,
+        })
+    }
+
+    /// `block·x` for each vector, over all threads. Eight rows or a multiple fill the kernels' lanes.
+    ///
+    /// Panics if `block` belongs to another matrix, as do the methods of [`Transposed`].
+    pub(crate) fn apply(&self, block: &View<'_>) -> Vec<Vec<F>> {
+        assert_eq!(Format::of(block), self.format);
+        let mut y = vec![F::ZERO; block.rows * self.count];
+        let task = (rows_per_task(block) * self.count).max(1);
+        parallel::for_each_chunk(&mut y, task, |start, y| {
+            let block = block.block(start / self.count..(start + y.len()) / self.count);
+            match (&self.vectors, block.pattern) {
+                (Vectors::Wide(xs), _) => xs.multiply(&block, y),
+                (Vectors::Narrow(xs), _) => xs.multiply(&block, y),
+                (Vectors::Sparse(xs), Some(pattern)) => xs.multiply(&block, pattern, y),
+                _ => unreachable!("the format was checked, and no vectors make no tasks"),
             }
+        });
+        if self.count == 1 {
+            return vec![y];
+        }
+        parallel::map(self.count, |v| {
+            y[v..].iter().step_by(self.count).copied().collect()
+        })
+    }
+}
+
+/// Enough rows to be worth a task and to share each pass over a batch, unless threads would idle.
+fn rows_per_task(block: &View<'_>) -> usize {
+    const BYTES: usize = 256 << 10;
+    let worthwhile = BYTES / (block.entries.len() / block.rows + 32);
+    let share = block.rows.div_ceil(parallel::threads()).min(32);
+    worthwhile.max(share).next_multiple_of(8)
+}
+
+/// `uᵀ·A`, added up over blocks of rows in any order. It is constant-time in `u`, and wipes itself.
+pub(crate) struct Transposed<F: Scalar> {
+    format: Format,
+    sums: Sums<F>,
+}
+
+enum Sums<F: Scalar> {
+    Dense(columns::Sums<F>),
+    Sparse(scatter::Sums),
+}
+
+impl<F: Scalar> Transposed<F> {
+    /// The empty sum, for the matrix of which `block` is any part.
+    pub(crate) fn new(block: &View<'_>) -> Result<Self, Error> {
+        Self::on(Cpu::active(), block)
+    }
+
+    pub(super) fn on(cpu: Cpu, block: &View<'_>) -> Result<Self, Error> {
+        let sums = match block.pattern {
+            None => Sums::Dense(columns::Sums::new(cpu, block.kind, block.cols)?),
+            Some(_) => Sums::Sparse(scatter::Sums::new(cpu, block.kind, block.cols)?),
+        };
+        Ok(Self {
+            format: Format::of(block),
+            sums,
+        })
+    }
+
+    /// Adds `uᵀ·block`, where `u` has an entry for each row of the block. Nothing is reduced here,
+    /// so that a dense block of 16 rows costs no more than its share.
+    pub(crate) fn add(&mut self, block: &View<'_>, u: &[F]) -> Result<(), Error> {
+        assert_eq!(Format::of(block), self.format);
+        check_length("u", block.rows, u.len())?;
+        match (&mut self.sums, block.pattern) {
+            (Sums::Dense(sums), _) => sums.add(block, u),
+            (Sums::Sparse(sums), Some(pattern)) => sums.add(block, pattern, u),
+            (Sums::Sparse(_), None) => unreachable!("the format was checked"),
+        }
+        Ok(())
+    }
+
+    pub(crate) fn finish(self) -> Vec<F> {
+        match self.sums {
+            Sums::Dense(sums) => sums.finish(),
+            Sums::Sparse(sums) => sums.finish(),
         }
     }
 }
@@ -39,16 +158,18 @@ impl<F: Scalar> Operator<F> for View<'_> {
     }
 
     fn apply(&self, x: &[F]) -> Result<Vec<F>, Error> {
-        check_length("x", self.cols, x.len())?;
-        let mut y = vec![F::ZERO; self.rows];
-        self.for_each(|i, j, a: F| y[i] += a * x[j]);
-        Ok(y)
+        Ok(Product::new(self, &[x])?.apply(self).swap_remove(0))
     }
 
     fn apply_transposed(&self, u: &[F]) -> Result<Vec<F>, Error> {
+        // Before the sums are allocated, which for a wide sparse matrix is the costly part.
         check_length("u", self.rows, u.len())?;
-        let mut w = vec![F::ZERO; self.cols];
-        self.for_each(|i, j, a: F| w[j] += a * u[i]);
-        Ok(w)
+        let mut sums = Transposed::new(self)?;
+        sums.add(self, u)?;
+        Ok(sums.finish())
+    }
+
+    fn apply_many(&self, xs: &[Vec<F>]) -> Result<Vec<Vec<F>>, Error> {
+        Ok(Product::new(self, xs)?.apply(self))
     }
 }

@@ -1,0 +1,199 @@
+//! `A·x` for a sparse matrix.
+//!
+//! The cost is that of fetching `xⱼ` from all over memory. So `x` is kept as narrow as its entries
+//! allow, and the vectors of a batch are interleaved: `x[j·k + v]` is entry `j` of vector `v`.
+
+use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use bytemuck::Pod;
+
+use super::residue::{Reducer, from_integer_vartime, held, move_sign, to_small_vartime};
+use super::sum::Sum;
+use super::{Cpu, prefetch};
+use crate::field::Scalar;
+use crate::field::limbs::Limbs;
+use crate::linalg::entry::{Integer, match_kind};
+use crate::linalg::{Buffer, Error, Kind, Pattern, View};
+use crate::parallel;
+
+/// How many entries ahead `xⱼ` is prefetched.
+pub(super) const AHEAD: usize = 32;
+
+/// A batch of vectors, ready for the kernel.
+pub(in crate::linalg) struct Vectors<F> {
+    cpu: Cpu,
+    form: Form,
+    x: Buffer,
+    count: usize,
+    reducer: Reducer<F>,
+}
+
+#[derive(Clone, Copy)]
+enum Form {
+    I32,
+    I64,
+    Held,
+}
+
+/// The interleaved batch, unless `convert` refuses an entry.
+fn interleave<F: Scalar, X: Pod + Send>(
+    xs: &[&[F]],
+    convert: impl Fn(&F) -> Option<X> + Sync,
+) -> Result<Option<Buffer>, Error> {
+    let mut buffer = Buffer::zeroed::<X>(xs[0].len() * xs.len())?;
+    let refused = AtomicBool::new(false);
+    parallel::for_each_chunk(
+        buffer.as_mut_slice(),
+        4096 * xs.len(),
+        |start, chunk: &mut [X]| {
+            let fill = |(v, x): (usize, &&[F])| {
+                let mut pairs = chunk.chunks_exact_mut(xs.len()).zip(&x[start / xs.len()..]);
+                pairs.all(|(slots, x)| convert(x).map(|x| slots[v] = x).is_some())
+            };
+            if refused.load(Relaxed) || !xs.iter().enumerate().all(fill) {
+                refused.store(true, Relaxed);
+            }
+        },
+    );
+    Ok((!refused.into_inner()).then_some(buffer))
+}
+
+impl<F: Scalar> Vectors<F> {
+    pub(in crate::linalg) fn new(cpu: Cpu, kind: Kind, xs: &[&[F]]) -> Result<Self, Error> {
+        let with = |form, x| Self {
+            cpu,
+            form,
+            x,
+            count: xs.len(),
+            reducer: Reducer::new(),
+        };
+        if kind != Kind::Field {
+            if let Some(x) = interleave(xs, |x| i32::try_from(to_small_vartime(x)?).ok())? {
+                return Ok(with(Form::I32, x));
+            }
+            if let Some(x) = interleave(xs, to_small_vartime)? {
+                return Ok(with(Form::I64, x));
+            }
+        }
+        let x = interleave(xs, |x| Some(held(x)))?;
+        Ok(with(Form::Held, x.expect("every element is held")))
+    }
+
+    pub(in crate::linalg) fn multiply(&self, block: &View<'_>, pattern: Pattern<'_>, y: &mut [F]) {
+        match_kind!(block.kind,
+            T => match self.form {
+                Form::I32 => self.by_row(block, pattern, y, small::<F, T, i32>),
+                Form::I64 => self.by_row(block, pattern, y, small::<F, T, i64>),
+                Form::Held => self.by_row(block, pattern, y, |row| self.narrow::<T>(row)),
+            },
+            Field => self.by_row(block, pattern, y, |row| self.wide(row)),
+        );
+    }
+
+    #[inline(never)]
+    fn by_row<C: Pod, X: Pod>(
+        &self,
+        block: &View<'_>,
+        pattern: Pattern<'_>,
+        y: &mut [F],
+        dot: impl Fn(Row<'_, C, X>) -> F,
+    ) {
+        let (cells, x, stride) = (block.cells::<C>(), self.x.as_slice::<X>(), self.count);
+        for (i, y) in y.chunks_exact_mut(stride).enumerate() {
+            let span = pattern.span(i..i + 1);
+            let columns = &pattern.columns[span.clone()];
+            let coming = pattern
+                .columns
+                .get(span.start + AHEAD..span.end + AHEAD)
+                .unwrap_or(columns);
+            let cells = &cells[span];
+            for (v, y) in y.iter_mut().enumerate() {
+                *y = dot(Row {
+                    cells,
+                    columns,
+                    coming,
+                    x: &x[v..],
+                    stride,
+                });
+            }
+        }
+    }
+
+    #[inline]
+    fn narrow<T: Integer>(&self, row: Row<'_, T, Limbs>) -> F {
+        #[cfg(ifma)]
+        if let Some(cpu) = self.cpu.ifma {
+            return self
+                .reducer
+                .reduce_short(&super::sparse_ifma::dot(cpu, row, &F::ORDER));
+        }
+        self.reducer
+            .reduce_short(&row.sum(|a, x| move_sign(a.value(), x, &F::ORDER)))
+    }
+
+    #[inline]
+    fn wide(&self, row: Row<'_, Limbs, Limbs>) -> F {
+        self.reducer
+            .reduce(&row.sum(|a, x| (a.map(u64::from_le), *x)))
+    }
+}
+
+/// A row, and one vector to multiply it by.
+#[derive(Clone, Copy)]
+pub(super) struct Row<'a, C, X> {
+    pub(super) cells: &'a [C],
+    pub(super) columns: &'a [u32],
+    /// As many columns again, which will be needed soon.
+    coming: &'a [u32],
+    x: &'a [X],
+    stride: usize,
+}
+
+impl<'a, C, X> Row<'a, C, X> {
+    /// Each entry, with its `xⱼ`.
+    #[inline(always)]
+    pub(super) fn terms(&self) -> impl ExactSizeIterator<Item = (&'a C, &'a X)> + use<'a, C, X> {
+        let (x, stride) = (self.x, self.stride);
+        let columns = self.columns.iter().zip(self.coming);
+        self.cells
+            .iter()
+            .zip(columns)
+            .map(move |(a, (&j, &coming))| {
+                prefetch(x, u32::from_le(coming) as usize * stride);
+                (a, &x[u32::from_le(j) as usize * stride])
+            })
+    }
+
+    #[inline(always)]
+    fn sum<const N: usize>(&self, factors: impl Fn(&C, &X) -> ([u64; N], Limbs)) -> Sum {
+        const RUN: usize = 16;
+        let (mut sum, mut run) = (Sum::default(), [([0; N], [0; 4]); RUN]);
+        let mut terms = self.terms();
+        while terms.len() > 0 {
+            let run = &mut run[..terms.len().min(RUN)];
+            run.iter_mut()
+                .zip(&mut terms)
+                .for_each(|(slot, (a, x))| *slot = factors(a, x));
+            sum.add_products(run.iter().copied());
+        }
+        sum
+    }
+}
+
+/// A row of integers times a vector of integers.
+#[inline(always)]
+fn small<F: Scalar, T: Integer, X: Copy + Into<i128>>(row: Row<'_, T, X>) -> F {
+    // |a| < 2⁶⁴ and |x| ≤ 2⁶³, so a product fits.
+    let product = |(a, &x): (&T, &X)| a.value() * x.into();
+    if T::BITS as usize + 8 * size_of::<X>() + row.cells.len().max(1).ilog2() as usize <= 127 {
+        return from_integer_vartime(row.terms().map(product).sum());
+    }
+    let (low, high) = row
+        .terms()
+        .map(product)
+        .fold((0, 0), |(low, high), product| {
+            (low + i128::from(product as u64), high + (product >> 64))
+        });
+    from_integer_vartime::<F>(high) * from_integer_vartime::<F>(1 << 64)
+        + from_integer_vartime::<F>(low)
+}

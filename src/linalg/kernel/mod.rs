@@ -1,0 +1,73 @@
+//! The products of stored matrices.
+//!
+//! No kernel reduces a product. Each adds up whole integers, and a row or a column is reduced once.
+//!
+//! | Matrix | `A·x` | `uᵀ·A` |
+//! |---|---|---|
+//! | dense, field entries | [`wide`] | [`columns`] |
+//! | dense, integer entries | [`narrow`] | [`columns`] |
+//! | sparse | [`gather`] | [`scatter`] |
+//!
+//! The vector twin of each lies beside it, named after its instructions. The `A·x` kernels take a
+//! batch of `k` vectors, and write entry `i` of product `v` to `y[i·k + v]`.
+
+#[cfg(ifma)]
+mod avx512;
+pub(super) mod columns;
+#[cfg(ifma)]
+mod columns_ifma;
+pub(super) mod gather;
+#[cfg(ifma)]
+mod karatsuba;
+pub(super) mod narrow;
+#[cfg(ifma)]
+mod narrow_vnni;
+pub(super) mod residue;
+pub(super) mod scatter;
+#[cfg(ifma)]
+mod sparse_ifma;
+pub(super) mod stream;
+pub(super) mod sum;
+pub(super) mod wide;
+#[cfg(ifma)]
+mod wide_ifma;
+
+use zeroize::Zeroize;
+
+use super::Buffer;
+#[cfg(ifma)]
+use crate::backend::Ifma;
+
+/// The kernels to use. The default is the portable ones.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Cpu {
+    #[cfg(ifma)]
+    pub(super) ifma: Option<Ifma>,
+}
+
+impl Cpu {
+    pub(super) fn active() -> Self {
+        Self {
+            #[cfg(ifma)]
+            ifma: Ifma::active(),
+        }
+    }
+}
+
+/// A buffer of 64-bit words that derive from a secret.
+struct Wiped(Buffer);
+
+impl Drop for Wiped {
+    fn drop(&mut self) {
+        self.0.as_mut_slice::<u64>().zeroize();
+    }
+}
+
+/// Starts loading the cache line of `items[index]`, which need not exist.
+#[inline(always)]
+fn prefetch<T>(items: &[T], index: usize) {
+    #[cfg(ifma)]
+    avx512::prefetch(items.as_ptr().wrapping_add(index));
+    #[cfg(not(ifma))]
+    let _ = (items, index);
+}
