@@ -7,6 +7,8 @@ use core::mem::transmute;
 
 use bytemuck::{Pod, bytes_of, cast_slice};
 
+use crate::backend::Ifma;
+
 /// A vector in memory.
 pub(super) type Lanes = [u64; 8];
 
@@ -58,6 +60,20 @@ pub(super) fn prefetch<T>(address: *const T) {
 pub(super) fn prefetch_far<T>(address: *const T) {
     // SAFETY: as above.
     unsafe { _mm_prefetch::<_MM_HINT_T1>(address.cast()) }
+}
+
+/// The exclusive or of all the vectors.
+pub(super) fn fold(_: Ifma, vectors: &[Lanes]) -> Lanes {
+    #[target_feature(enable = "avx512f")]
+    fn enabled(vectors: &[Lanes]) -> Lanes {
+        let mut all = _mm512_setzero_si512();
+        for &next in vectors {
+            all = _mm512_xor_si512(all, vector(next));
+        }
+        lanes(all)
+    }
+    // SAFETY: the token proves the feature.
+    unsafe { enabled(vectors) }
 }
 
 /// Repeats `$body` with `$i` as each constant, so that arrays of vectors stay in registers.

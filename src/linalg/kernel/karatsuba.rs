@@ -103,7 +103,7 @@ pub(super) fn add_products(
 /// The limbs of eight entries, each congruent to its entry and with a top limb of at most `2⁵¹`.
 #[inline]
 #[target_feature(enable = "avx512f,avx512vbmi2")]
-fn limbs([e01, e23, e45, e67]: [__m512i; 4], Order(order): &Order) -> [__m512i; 5] {
+fn limbs([e01, e23, e45, e67]: [__m512i; 4], order: &Order) -> [__m512i; 5] {
     let even = [
         _mm512_unpacklo_epi64(e01, e23),
         _mm512_unpacklo_epi64(e45, e67),
@@ -130,7 +130,9 @@ fn limbs([e01, e23, e45, e67]: [__m512i; 4], Order(order): &Order) -> [__m512i; 
             return a;
         }
         // Only a file that was written elsewhere has unreduced entries. Subtract the order.
+        // Hiding its value keeps it out of the registers, which the accumulators need.
         core::hint::cold_path();
+        let Order(order) = core::hint::black_box(order);
         unroll!(k in [0 1 2 3 4] {
             a[k] = _mm512_mask_sub_epi64(a[k], large, a[k], splat(order[k]));
         });

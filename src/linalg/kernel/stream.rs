@@ -2,32 +2,20 @@
 
 use super::Cpu;
 
-/// The exclusive or of the little-endian 64-bit words of `bytes`, padded with zeros.
+/// The exclusive or of the little-endian 64-bit words of `bytes`, padded with zeros. The bytes
+/// start on a word.
 #[cfg_attr(not(ifma), expect(unused_variables))]
 pub(in crate::linalg) fn checksum(cpu: Cpu, bytes: &[u8]) -> u64 {
+    let (lines, rest) = bytes.as_chunks::<256>();
+    let mut last = [0u64; 32];
+    bytemuck::cast_slice_mut(&mut last)[..rest.len()].copy_from_slice(rest);
     #[cfg(ifma)]
     if let Some(cpu) = cpu.ifma {
-        return crate::field::simd::vectorized(
-            cpu,
-            #[inline(always)]
-            || fold(bytes),
-        );
+        return fold(&super::avx512::fold(cpu, bytemuck::cast_slice(lines))) ^ fold(&last);
     }
-    fold(bytes)
+    fold(bytemuck::cast_slice(lines)) ^ fold(&last)
 }
 
-#[inline(always)]
-fn fold(bytes: &[u8]) -> u64 {
-    let (lines, rest) = bytes.as_chunks::<128>();
-    let mut folded = [0; 128];
-    folded[..rest.len()].copy_from_slice(rest);
-    let mut folded: [u64; 16] = bytemuck::cast(folded);
-    for line in lines {
-        let words: [u64; 16] = bytemuck::cast(*line);
-        folded
-            .iter_mut()
-            .zip(words)
-            .for_each(|(folded, word)| *folded ^= word);
-    }
-    u64::from_le(folded.into_iter().fold(0, |all, word| all ^ word))
+fn fold(words: &[u64]) -> u64 {
+    u64::from_le(words.iter().fold(0, |all, word| all ^ word))
 }
