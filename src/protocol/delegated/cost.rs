@@ -1,0 +1,99 @@
+//! The model of the costs that the preset shapes minimise.
+//!
+//! It is in nanoseconds of one core with the vector kernels, and in integers, so that a preset is
+//! the same on every machine. Changing it changes new keys only: a key carries its shape.
+
+/// A full-width term of a long multi-scalar multiplication with tables.
+const PREPARED_TERM: u64 = 490;
+/// What such a multiplication costs beside its terms.
+const PREPARED_MSM: u64 = 80_000;
+/// A 128-bit term of a short multi-scalar multiplication on a proof's points.
+const PROOF_TERM: u64 = 1_000;
+/// What such a multiplication costs beside its terms.
+const PROOF_MSM: u64 = 25_000;
+/// Decompressing a point of a proof.
+const PROOF_POINT: u64 = 8_000;
+/// A Miller loop on prepared lines.
+const MILLER_LOOP: u64 = 16_000;
+/// The final exponentiation.
+const FINAL_EXPONENTIATION: u64 = 200_000;
+/// Decoding and preparing a point of G2, once for each loading of the key.
+const KEY_POINT: u64 = 150_000;
+/// The number of checks that one loading of the key is spread over.
+const CHECKS_PER_LOAD: u64 = 32;
+/// A product and a sum in the scalar field.
+const FIELD_TERM: u64 = 10;
+
+/// Which `d1` to take: the one that minimises `proverᵃ · verifierᵇ`. Only ratios matter to such a
+/// product, so one goal serves every size.
+#[derive(Clone, Copy)]
+pub(super) struct Goal {
+    prover: u32,
+    verifier: u32,
+}
+
+impl Goal {
+    pub(super) const PROVER: Self = Self {
+        prover: 1,
+        verifier: 0,
+    };
+    pub(super) const BALANCED: Self = Self {
+        prover: 1,
+        verifier: 3,
+    };
+    pub(super) const VERIFIER: Self = Self {
+        prover: 0,
+        verifier: 1,
+    };
+}
+
+/// `[b1, c1, d1]` for an `m × n` matrix, with `m` and `n` from 1 to `2³² − 1`.
+///
+/// `b1` and `c1` hardly touch the prover, so they are the verifier's best. `d1` is the trade.
+pub(super) fn cheapest(m: usize, n: usize, goal: Goal) -> [usize; 3] {
+    let (m, n) = (m as u64, n as u64);
+    let b1 = best(m, |b1| verify_rank_one(m, b1));
+    let c1 = best(n, |c1| verify_rank_one(n, c1));
+
+    let prover = star(n, 1) + star(m, b1) + 2 * star(n, c1);
+    let verifier = verify_rank_one(m, b1) + 2 * verify_rank_one(n, c1);
+    let verifier = verifier + 2 * MILLER_LOOP + FINAL_EXPONENTIATION;
+    let d1 = best(n, |d1| {
+        // In units of 10 µs the best product is below 2¹²⁸, so only losers saturate.
+        let power = |cost: u64, exponent| u128::from(cost / 10_000).saturating_pow(exponent);
+        let prover = power(prover + d1 * star(n, d1), goal.prover);
+        prover.saturating_mul(power(verifier + verify_general(n, d1), goal.verifier))
+    });
+    [b1, c1, d1].map(|blocks| blocks as usize)
+}
+
+/// The least number of blocks, up to `√length`, of the lowest cost.
+fn best<C: Ord>(length: u64, cost: impl Fn(u64) -> C) -> u64 {
+    (1..=length.isqrt())
+        .min_by_key(|&blocks| cost(blocks))
+        .unwrap_or(1)
+}
+
+/// One row of a key's points times `length` scalars in `blocks` blocks.
+fn star(length: u64, blocks: u64) -> u64 {
+    length * PREPARED_TERM + blocks * PREPARED_MSM
+}
+
+/// What Figures 2 and 3 share: combining the blocks, one row of the key, a pairing for each block.
+fn verify_blocks(length: u64, blocks: u64) -> u64 {
+    let pairing = MILLER_LOOP + KEY_POINT / CHECKS_PER_LOAD;
+    length * FIELD_TERM + star(length.div_ceil(blocks), 1) + blocks * pairing
+}
+
+/// A row of `length` points of the proof, decoded and combined.
+fn proof_row(length: u64) -> u64 {
+    PROOF_MSM + length * (PROOF_POINT + PROOF_TERM)
+}
+
+fn verify_rank_one(length: u64, blocks: u64) -> u64 {
+    verify_blocks(length, blocks) + proof_row(blocks)
+}
+
+fn verify_general(length: u64, blocks: u64) -> u64 {
+    verify_blocks(length, blocks) + blocks * proof_row(blocks)
+}

@@ -1,0 +1,39 @@
+//! The proof of Figure 4.
+
+use alloc::vec::Vec;
+
+use crate::{
+    engine::{Bn256, Engine},
+    protocol::{Stamp, key::messages},
+};
+
+/// A proof of one product, or of many: `1 + 2·c1 + b1 + d1²` points of G1.
+#[derive(Clone, Debug)]
+pub struct Proof<E: Engine = Bn256> {
+    pub(crate) stamp: Stamp,
+    /// As many as the stamp's shape calls for.
+    pub(crate) points: Vec<E::G1Affine>,
+}
+
+messages!(Proof { points });
+
+impl<E: Engine> Proof<E> {
+    /// `ζ`, then `s1`, `s2`, `z`, and `C` row after row.
+    pub fn points(&self) -> &[E::G1Affine] {
+        &self.points
+    }
+
+    /// The [points](Self::points), to tamper with in a test or a demonstration.
+    pub fn points_mut(&mut self) -> &mut [E::G1Affine] {
+        &mut self.points
+    }
+
+    /// `ζ` and `[s1, s2, z, C]`.
+    pub(super) fn parts(&self) -> (E::G1Affine, [&[E::G1Affine]; 4]) {
+        let [b1, _, c1, ..] = self.stamp.cuts;
+        let (s1, rest) = self.points[1..].split_at(c1);
+        let (s2, rest) = rest.split_at(c1);
+        let (z, c) = rest.split_at(b1);
+        (self.points[0], [s1, s2, z, c])
+    }
+}

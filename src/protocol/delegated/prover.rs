@@ -1,0 +1,120 @@
+//! The prover of Figure 4.
+
+use alloc::{vec, vec::Vec};
+
+use super::{Proof, Shape};
+use crate::{
+    engine::{Bn256, Engine},
+    linalg::Operator,
+    parallel::join,
+    protocol::{
+        Bases, Error, KeyInfo, general_dot, key::keys, matrix, rank_one_dot, statement::Statement,
+        trustee::OMEGA_TABLE_BYTES,
+    },
+};
+
+/// What the prover needs beside the matrix: `ω`, `[τ1]₁`, `[τ2]₁`, `[η]₁` and `[δV]₁`. It is public.
+#[derive(Clone)]
+pub struct ProverKey<E: Engine = Bn256> {
+    pub(crate) info: KeyInfo,
+    shape: Shape,
+    omega: Bases<E>,
+    t1: rank_one_dot::Prover<E>,
+    t2: rank_one_dot::Prover<E>,
+    u: rank_one_dot::Prover<E>,
+    v: general_dot::Prover<E>,
+}
+
+keys!(ProverKey);
+
+impl<E: Engine> ProverKey<E> {
+    /// `y = A·x` and its proof. `a` must be the matrix that the key was made for.
+    pub fn prove(
+        &self,
+        a: &(impl Operator<E::Fr> + ?Sized),
+        x: &[E::Fr],
+    ) -> Result<(Vec<E::Fr>, Proof<E>), Error> {
+        let y = matrix::apply(&self.info, a, x)?;
+        self.prove_result(x, &y).map(|proof| (y, proof))
+    }
+
+    /// The proof for a `y` computed elsewhere. If `y ≠ A·x`, verifiers will reject it.
+    pub fn prove_result(&self, x: &[E::Fr], y: &[E::Fr]) -> Result<Proof<E>, Error> {
+        self.prove_results(&[x], &[y])
+    }
+
+    /// `A·x` for each `x` of `xs`, and [one proof](crate::protocol#many-vectors-one-proof) of all.
+    pub fn prove_many(
+        &self,
+        a: &(impl Operator<E::Fr> + ?Sized),
+        xs: &[Vec<E::Fr>],
+    ) -> Result<(Vec<Vec<E::Fr>>, Proof<E>), Error> {
+        let ys = matrix::apply_many(&self.info, a, xs)?;
+        self.prove_results(xs, &ys).map(|proof| (ys, proof))
+    }
+
+    /// One proof for many results computed elsewhere.
+    pub fn prove_results(
+        &self,
+        xs: &[impl AsRef<[E::Fr]>],
+        ys: &[impl AsRef<[E::Fr]>],
+    ) -> Result<Proof<E>, Error> {
+        let statement = Statement::new(&self.info, xs, ys)?;
+        let (x, y) = statement.combine(|| statement.digest());
+
+        // ζ = ⟨ω, x⟩, Figure 2 three times, and Figure 3 once.
+        let (((zeta, z), (s1, s2)), c) = join(
+            || {
+                join(
+                    || join(|| self.omega.msm_vartime(&x), || self.u.prove(&y)),
+                    || join(|| self.t1.prove(&x), || self.t2.prove(&x)),
+                )
+            },
+            || self.v.prove(&x),
+        );
+        Ok(Proof {
+            stamp: self.info.stamp,
+            points: [vec![zeta], s1, s2, z, c].concat(),
+        })
+    }
+
+    /// Builds tables, at most 92 MiB, that speed up every later proof. They do not pay for one.
+    pub fn prepare(&mut self) {
+        self.omega.prepare(OMEGA_TABLE_BYTES);
+        self.t1.prepare();
+        self.t2.prepare();
+        self.u.prepare();
+        self.v.u.prepare(general_dot::PROVER_TABLE_BYTES);
+    }
+
+    /// How the vectors are cut.
+    pub fn shape(&self) -> Shape {
+        self.shape
+    }
+
+    /// The key with these [points](Self::points), whose lengths must fit `shape`.
+    pub(crate) fn new(info: KeyInfo, shape: Shape, points: [Vec<E::G1Affine>; 5]) -> Self {
+        let [omega, tau1, tau2, eta, delta_v] = points;
+        Self {
+            info,
+            shape,
+            omega: Bases::row(omega),
+            t1: rank_one_dot::Prover::new(tau1, shape.c.blocks),
+            t2: rank_one_dot::Prover::new(tau2, shape.c.blocks),
+            u: rank_one_dot::Prover::new(eta, shape.b.blocks),
+            v: general_dot::Prover::new(delta_v, shape.d.width),
+        }
+    }
+
+    /// `ω, [τ1], [τ2], [η], [δV]`
+    pub(crate) fn points(&self) -> [&[E::G1Affine]; 5] {
+        [
+            &self.omega,
+            &self.t1.eta,
+            &self.t2.eta,
+            &self.u.eta,
+            &self.v.u,
+        ]
+        .map(|bases| &bases.points[..])
+    }
+}

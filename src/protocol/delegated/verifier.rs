@@ -1,0 +1,220 @@
+//! The verifier of Figure 4.
+
+use alloc::vec::Vec;
+
+use group::Group;
+use rand_core::CryptoRng;
+
+use super::{Proof, Shape};
+use crate::{
+    engine::{Bn256, Engine},
+    parallel::join,
+    protocol::{
+        Error, KeyInfo, Partners,
+        error::{accept_batch, accept_if, check_length},
+        general_dot,
+        key::keys,
+        points::{pairing_product, row_msms_vartime, single},
+        random, rank_one_dot,
+        statement::{Statement, check_batch, combination},
+    },
+};
+
+/// All that a verifier needs. It is public, but must come from the key's maker unchanged.
+#[derive(Clone)]
+pub struct VerifierKey<E: Engine = Bn256> {
+    pub(crate) info: KeyInfo,
+    shape: Shape,
+    /// `[τ1]₁` and `[ρ1]₂`
+    t1: rank_one_dot::Verifier<E>,
+    /// `[τ2]₁` and `[ρ2]₂`
+    t2: rank_one_dot::Verifier<E>,
+    /// `[η]₁` and `[μ]₂`
+    u: rank_one_dot::Verifier<E>,
+    /// `[δϖᵀV]₁` and `[γϖ]₂`
+    v: general_dot::Verifier<E>,
+    gamma: Partners<E>,
+    g2: Partners<E>,
+}
+
+keys!(VerifierKey);
+
+/// A member of a batch that has the key's stamp and dimensions.
+struct Claim<'a, E: Engine> {
+    position: usize,
+    x: &'a [E::Fr],
+    y: &'a [E::Fr],
+    proof: &'a Proof<E>,
+}
+
+impl<E: Engine> VerifierKey<E> {
+    /// Accepts if `proof` shows that `y = A·x`. The prover must be unable to predict `rng`.
+    pub fn verify(
+        &self,
+        x: &[E::Fr],
+        y: &[E::Fr],
+        proof: &Proof<E>,
+        rng: &mut (impl CryptoRng + ?Sized),
+    ) -> Result<(), Error> {
+        self.verify_many(&[x], &[y], proof, rng)
+    }
+
+    /// Accepts if the [one proof](crate::protocol#many-vectors-one-proof) shows that
+    /// `ys[k] = A·xs[k]` for every `k`.
+    pub fn verify_many(
+        &self,
+        xs: &[impl AsRef<[E::Fr]>],
+        ys: &[impl AsRef<[E::Fr]>],
+        proof: &Proof<E>,
+        rng: &mut (impl CryptoRng + ?Sized),
+    ) -> Result<(), Error> {
+        self.info.recognise(&proof.stamp)?;
+        let statement = Statement::claimed(&self.info, xs, ys)?;
+        let (x, y) = statement.combine(|| statement.digest());
+        accept_if(self.holds(&x, &y, proof, rng))
+    }
+
+    /// The five checks, [folded](super#the-folded-check) into one product of pairings.
+    fn holds(
+        &self,
+        x: &[E::Fr],
+        y: &[E::Fr],
+        proof: &Proof<E>,
+        rng: &mut (impl CryptoRng + ?Sized),
+    ) -> bool {
+        let (zeta, [s1, s2, z, c]) = proof.parts();
+        let (v1, v2) = (self.t1.challenge(rng), self.t2.challenge(rng));
+        let (v3, v4) = (self.u.challenge(rng), self.v.challenge(rng));
+
+        // Figure 2 three times, and Figure 3 once.
+        let ((defect1, defect2), (defect3, check4)) = join(
+            || join(|| self.t1.defect(x, s1, &v1), || self.t2.defect(x, s2, &v2)),
+            || join(|| self.u.defect(y, z, &v3), || self.v.check(x, c, &v4)),
+        );
+
+        let product = pairing_product(&[
+            // Checks 1 to 3, and the left side of check 5.
+            (&single(defect1 + defect2 + defect3 - zeta), &self.g2),
+            // The right side of check 5, but for the trace.
+            (s1, &self.t1.mu),
+            (s2, &self.t2.mu),
+            (z, &self.u.mu),
+            // Check 4, and the trace.
+            (&check4.theta, &self.v.w),
+            (&single(check4.trace - check4.expected), &self.gamma),
+        ]);
+        product.is_identity().into()
+    }
+
+    /// Verifies separate proofs at once: `proofs[k]` is that of `ys[k] = A·xs[k]`.
+    ///
+    /// [`Rejection::Batch`](crate::protocol::Rejection::Batch) names all the bad ones. The checks
+    /// are linear in `(x, y, proof)`, so a good batch costs one check of a random combination,
+    /// which hides a bad member with probability `2⁻¹²⁸`. A batch that fails is halved.
+    pub fn verify_batch(
+        &self,
+        xs: &[impl AsRef<[E::Fr]>],
+        ys: &[impl AsRef<[E::Fr]>],
+        proofs: &[Proof<E>],
+        rng: &mut (impl CryptoRng + ?Sized),
+    ) -> Result<(), Error> {
+        check_batch(&self.info, xs, ys)?;
+        check_length("the list of proofs", proofs, xs.len())?;
+        let (mut claims, mut bad) = (Vec::new(), Vec::new());
+        for (position, proof) in proofs.iter().enumerate() {
+            let (x, y) = (xs[position].as_ref(), ys[position].as_ref());
+            match self.info.recognise(&proof.stamp).is_ok() && y.len() == self.info.rows() {
+                true => claims.push(Claim {
+                    position,
+                    x,
+                    y,
+                    proof,
+                }),
+                false => bad.push(position),
+            }
+        }
+
+        let mut pending = Vec::from([&claims[..]]);
+        while let Some(claims) = pending.pop() {
+            if claims.is_empty() || self.all_hold(claims, rng) {
+                continue;
+            }
+            match claims {
+                [claim] => bad.push(claim.position),
+                _ => pending.extend(claims.chunks(claims.len().div_ceil(2))),
+            }
+        }
+        accept_batch(bad)
+    }
+
+    /// Checks `Σ cₖ·(xₖ, yₖ, proofₖ)` for a fresh `c`.
+    fn all_hold(&self, claims: &[Claim<'_, E>], rng: &mut (impl CryptoRng + ?Sized)) -> bool {
+        let c = random::challenges(claims.len(), rng);
+        let (xs, ys): (Vec<_>, Vec<_>) = claims.iter().map(|claim| (claim.x, claim.y)).unzip();
+        let rows: Vec<_> = (0..self.shape.proof_points())
+            .flat_map(|i| claims.iter().map(move |claim| claim.proof.points[i]))
+            .collect();
+        let proof = Proof {
+            stamp: self.info.stamp,
+            points: row_msms_vartime::<E>(&rows, &c),
+        };
+        self.holds(&combination(&xs, &c), &combination(&ys, &c), &proof, rng)
+    }
+
+    /// Builds tables, at most 20 MiB, and the lines of each point of G2, which speed up every later
+    /// check. They do not pay for one.
+    pub fn prepare(&mut self) {
+        self.t1.prepare();
+        self.t2.prepare();
+        self.u.prepare();
+        self.v.prepare(general_dot::VERIFIER_TABLE_BYTES);
+        self.gamma.prepare();
+        self.g2.prepare();
+    }
+
+    /// How the vectors are cut.
+    pub fn shape(&self) -> Shape {
+        self.shape
+    }
+
+    /// The key with these points, whose lengths must fit `shape`.
+    pub(crate) fn new(
+        shape: Shape,
+        context: &[u8],
+        [tau1, tau2, eta, delta_varpi_v]: [Vec<E::G1Affine>; 4],
+        [rho1, rho2, mu, gamma_varpi, gamma]: [Vec<E::G2Affine>; 5],
+    ) -> Self {
+        let t1 = rank_one_dot::Verifier::new(tau1, rho1);
+        let t2 = rank_one_dot::Verifier::new(tau2, rho2);
+        let u = rank_one_dot::Verifier::new(eta, mu);
+        let v = general_dot::Verifier::new(delta_varpi_v, gamma_varpi);
+        let dimensions = (shape.rows(), shape.cols());
+        let info = KeyInfo::new::<E>("delegated", dimensions, shape.to_array(), context, |hash| {
+            t1.absorb(hash);
+            t2.absorb(hash);
+            u.absorb(hash);
+            v.absorb(hash);
+            hash.points(&gamma);
+        });
+        Self {
+            info,
+            shape,
+            t1,
+            t2,
+            u,
+            v,
+            gamma: Partners::new(gamma),
+            g2: Partners::generator(),
+        }
+    }
+
+    /// `[τ1], [τ2], [η], [δϖᵀV]`
+    pub(crate) fn g1_points(&self) -> [&[E::G1Affine]; 4] {
+        [&self.t1.eta, &self.t2.eta, &self.u.eta, &self.v.wu].map(|bases| &bases.points[..])
+    }
+
+    /// `[ρ1], [ρ2], [μ], [γϖ], [γ]`
+    pub(crate) fn g2_points(&self) -> [&[E::G2Affine]; 5] {
+        [&self.t1.mu, &self.t2.mu, &self.u.mu, &self.v.w, &self.gamma].map(|list| &list.points[..])
+    }
+}

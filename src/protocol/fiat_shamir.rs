@@ -1,0 +1,261 @@
+//! Freivalds' test made public by hashing (Appendix B.2): no proof, and no group operation.
+//!
+//! Once the results are in, `u` is a hash of the key's id and of all `x` and `y`. A trustee who
+//! holds the matrix signs `w = uᵀA`, and anyone checks `w·x = u·y` for each pair. The answer serves
+//! **only the vectors that were hashed**, in their order: with `u` known, any other is easy to
+//! forge. The entries of `u` have 128 bits, so in the random oracle model a given wrong result
+//! passes within `q` hashes with probability at most `q·2⁻¹²⁸`.
+//!
+//! ```
+//! use matproof::{field::Fr, linalg::Dense, protocol::fiat_shamir};
+//!
+//! let a = Dense::from_rows(&[[1, 2, 3], [4, 5, 6]])?;
+//! let (pk, tk, vk) = fiat_shamir::keygen(&a, &mut rand::rng())?;
+//!
+//! let xs = [[1, 0, 2], [0, 1, 1]].map(|x| x.map(Fr::from).to_vec());
+//! let ys = pk.prove_many(&a, &xs)?;
+//! let answer = tk.bind(&a)?.answer_many(&xs, &ys)?;
+//! vk.verify_many(&xs, &ys, &answer)?;
+//! assert!(vk.verify(&xs[0], &ys[0], &answer).is_err());
+//! # Ok::<(), matproof::protocol::Error>(())
+//! ```
+//!
+//! # What binds the matrix
+//!
+//! The paper hashes `A` into `u`, but a verifier has no `A`, and an operator has no bytes. Instead
+//! the keys hold a fingerprint: the hash of `pᵀA`, for a `p` that only the trustee knows. The key's
+//! id covers it, and so does `u`. [`TrusteeKey::bind`] recomputes it, so the trustee may fetch the
+//! matrix from anyone, the prover included. Another matrix passes only if `p` is orthogonal to the
+//! difference, with probability `1/r`, or by a collision of the hash. A fingerprint from a public
+//! `p` would not do: the difference could be chosen to suit it.
+
+use alloc::vec::Vec;
+use core::{fmt, marker::PhantomData};
+
+use ed25519_dalek::{Signature, SigningKey, VerifyingKey};
+use rand_core::CryptoRng;
+use subtle::ConstantTimeEq;
+use zeroize::Zeroizing;
+
+use super::{
+    Error, KeyInfo, Options, Stamp,
+    error::{accept_batch, accept_if},
+    freivalds::{failures, plain_prover_key},
+    key::{keys, messages},
+    matrix, random,
+    signature::{Message, signing_key},
+    statement::Statement,
+    transcript::Transcript,
+};
+use crate::{
+    engine::{Bn256, Engine},
+    field::{Fr, Scalar},
+    linalg::Operator,
+};
+
+/// The keys of the prover, the trustee and the verifiers.
+pub type Keys<E = Bn256> = (ProverKey<E>, TrusteeKey<E>, VerifierKey<E>);
+
+/// Keys for `a` over the scalar field of the paper's curve. Whoever runs this is trusted by every
+/// verifier.
+pub fn keygen(
+    a: &(impl Operator<Fr> + ?Sized),
+    rng: &mut (impl CryptoRng + ?Sized),
+) -> Result<Keys, Error> {
+    keygen_with(a, &Options::new(), rng)
+}
+
+/// [`keygen`] over the scalar field of any engine, with options.
+pub fn keygen_with<E: Engine>(
+    a: &(impl Operator<E::Fr> + ?Sized),
+    options: &Options,
+    rng: &mut (impl CryptoRng + ?Sized),
+) -> Result<Keys<E>, Error> {
+    let (m, n) = matrix::dimensions(a)?;
+    let p = Zeroizing::new(random::secrets(m, rng));
+    let fingerprint = fingerprint(&matrix::project(a, &p, options, rng)?);
+    let signer = signing_key(rng);
+
+    // From here on, only public values are computed with.
+    let vk = VerifierKey::new(
+        (m, n),
+        &options.context,
+        signer.verifying_key(),
+        fingerprint,
+    );
+    let tk = TrusteeKey {
+        info: vk.info.clone(),
+        p,
+        signer,
+        fingerprint,
+    };
+    Ok((ProverKey::new(vk.info.clone()), tk, vk))
+}
+
+plain_prover_key!();
+
+/// The trustee's **secret** key: `p` and a signing key. It is wiped when dropped.
+#[derive(Clone)]
+pub struct TrusteeKey<E: Engine = Bn256> {
+    pub(crate) info: KeyInfo,
+    pub(crate) p: Zeroizing<Vec<E::Fr>>,
+    pub(crate) signer: SigningKey,
+    pub(crate) fingerprint: [u8; 32],
+}
+
+impl<E: Engine> TrusteeKey<E> {
+    /// The trustee, if `a` is the matrix that the key was made for. This costs one product.
+    pub fn bind<'a, A: Operator<E::Fr> + ?Sized>(
+        &'a self,
+        a: &'a A,
+    ) -> Result<Trustee<'a, A, E>, Error> {
+        matrix::check_dimensions(a, self.info.dimensions())?;
+        let found = fingerprint(&matrix::apply_transposed(a, &self.p)?);
+        match found.ct_eq(&self.fingerprint).into() {
+            true => Ok(Trustee { key: self, a }),
+            false => Err(Error::WrongMatrix),
+        }
+    }
+}
+
+/// A trustee's key together with its matrix.
+pub struct Trustee<'a, A: ?Sized, E: Engine = Bn256> {
+    key: &'a TrusteeKey<E>,
+    a: &'a A,
+}
+
+impl<A: Operator<E::Fr> + ?Sized, E: Engine> Trustee<'_, A, E> {
+    /// The signed answer for `x` and `y`. It does not say that `y` is right: the check does.
+    pub fn answer(&self, x: &[E::Fr], y: &[E::Fr]) -> Result<Answer<E>, Error> {
+        self.answer_many(&[x], &[y])
+    }
+
+    /// One signed answer for many vectors, from one product.
+    pub fn answer_many(
+        &self,
+        xs: &[impl AsRef<[E::Fr]>],
+        ys: &[impl AsRef<[E::Fr]>],
+    ) -> Result<Answer<E>, Error> {
+        let info = &self.key.info;
+        let digest = Statement::new(info, xs, ys)?.digest();
+        // w = uᵀA
+        let w = matrix::apply_transposed(self.a, &hashed_u(&digest, info))?.to_vec();
+        let signature = message(&digest, &w).sign(&self.key.signer);
+        Ok(Answer {
+            stamp: info.stamp,
+            w,
+            signature,
+        })
+    }
+}
+
+impl<A: ?Sized, E: Engine> fmt::Debug for Trustee<'_, A, E> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Trustee")
+            .field("key", self.key)
+            .finish_non_exhaustive()
+    }
+}
+
+/// The trustee's public key and the matrix's fingerprint. It must come from the key's maker
+/// unchanged.
+#[derive(Clone)]
+pub struct VerifierKey<E: Engine = Bn256> {
+    pub(crate) info: KeyInfo,
+    pub(crate) trustee: VerifyingKey,
+    pub(crate) fingerprint: [u8; 32],
+    engine: PhantomData<E>,
+}
+
+impl<E: Engine> VerifierKey<E> {
+    pub(crate) fn new(
+        dimensions: (usize, usize),
+        context: &[u8],
+        trustee: VerifyingKey,
+        fingerprint: [u8; 32],
+    ) -> Self {
+        let info = KeyInfo::new::<E>("fiat-shamir", dimensions, [0; 6], context, |hash| {
+            hash.bytes(trustee.as_bytes()).bytes(&fingerprint);
+        });
+        Self {
+            info,
+            trustee,
+            fingerprint,
+            engine: PhantomData,
+        }
+    }
+
+    /// Accepts if the answer, made for exactly this pair, shows that `y = A·x`.
+    pub fn verify(&self, x: &[E::Fr], y: &[E::Fr], answer: &Answer<E>) -> Result<(), Error> {
+        self.verify_many(&[x], &[y], answer)
+    }
+
+    /// Accepts if the answer, made for exactly these lists, shows that `ys[k] = A·xs[k]` for every
+    /// `k`.
+    pub fn verify_many(
+        &self,
+        xs: &[impl AsRef<[E::Fr]>],
+        ys: &[impl AsRef<[E::Fr]>],
+        answer: &Answer<E>,
+    ) -> Result<(), Error> {
+        accept_if(self.failures(xs, ys, answer)?.is_empty())
+    }
+
+    /// Like [`verify_many`](Self::verify_many), but where the answer is good,
+    /// [`Rejection::Batch`](super::Rejection::Batch) names all the bad results.
+    pub fn verify_batch(
+        &self,
+        xs: &[impl AsRef<[E::Fr]>],
+        ys: &[impl AsRef<[E::Fr]>],
+        answer: &Answer<E>,
+    ) -> Result<(), Error> {
+        accept_batch(self.failures(xs, ys, answer)?)
+    }
+
+    fn failures(
+        &self,
+        xs: &[impl AsRef<[E::Fr]>],
+        ys: &[impl AsRef<[E::Fr]>],
+        answer: &Answer<E>,
+    ) -> Result<Vec<usize>, Error> {
+        self.info.recognise(&answer.stamp)?;
+        let statement = Statement::claimed(&self.info, xs, ys)?;
+        let digest = statement.digest();
+        message(&digest, &answer.w).verify(&self.trustee, &answer.signature)?;
+        Ok(failures(
+            &hashed_u(&digest, &self.info),
+            &answer.w,
+            &statement.xs,
+            &statement.ys,
+        ))
+    }
+}
+
+/// The trustee's `w = uᵀA`, signed over the key's id and the vectors.
+#[derive(Clone, Debug)]
+pub struct Answer<E: Engine = Bn256> {
+    pub(crate) stamp: Stamp,
+    pub(crate) w: Vec<E::Fr>,
+    pub(crate) signature: Signature,
+}
+
+keys!(ProverKey, TrusteeKey, VerifierKey);
+messages!(Answer { w, signature });
+
+/// The hash of `pᵀA`, in constant time.
+fn fingerprint<F: Scalar>(projection: &[F]) -> [u8; 32] {
+    Transcript::new("matproof 1 fingerprint")
+        .scalars(projection)
+        .digest()
+}
+
+/// `u = Hash(key, X, Y)`
+fn hashed_u<F: Scalar>(statement: &[u8; 32], key: &KeyInfo) -> Vec<F> {
+    Transcript::new("matproof 1 projection")
+        .bytes(statement)
+        .challenges(key.rows())
+}
+
+fn message<F: Scalar>(statement: &[u8; 32], w: &[F]) -> Message {
+    Message::new(statement, |hash| hash.scalars(w))
+}

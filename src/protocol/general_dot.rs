@@ -1,0 +1,320 @@
+//! The dot product with any vector (Figure 3), whole or in chunks (its corollary).
+//!
+//! `u` and `y` are cut into `b1` blocks `Uᵢ` and `Yₖ` of `b2`. The prover sends `Cᵢₖ = ⟨[Uᵢ], Yₖ⟩`;
+//! the verifier checks that matrix, and learns its trace `[u·y]₁`.
+//!
+//! The [`Cut`] describes one chunk. If it is shorter than `u`, each chunk has keys and a matrix `C`
+//! of its own, and the traces add up. For chunks of `k = nᵃ` entries in `∛k` blocks, the prover
+//! does `n^(1 + a/3)` group operations and the verifier `n^(1 − a/3)`.
+//!
+//! ```
+//! use group::CurveAffine;
+//! use matproof::{curve::G1Affine, field::Fr, protocol::{Cut, general_dot}};
+//!
+//! let mut rng = rand::rng();
+//! let (u, y) = ([1, 2, 3, 4, 5, 6].map(Fr::from), [1, 1, 1, 1, 1, 2].map(Fr::from));
+//! for chunk in [Cut::with_blocks(6, 2)?, Cut::with_blocks(4, 2)?] {
+//!     let (pk, vk) = general_dot::keygen(&u, chunk, &mut rng)?;
+//!     let value = vk.verify(&y, &pk.prove(&y)?, &mut rng)?;
+//!     assert_eq!(value, G1Affine::generator() * Fr::from(27));
+//! }
+//! # Ok::<(), matproof::protocol::Error>(())
+//! ```
+
+use alloc::{vec, vec::Vec};
+
+use ff::Field;
+use group::Group;
+use rand_core::CryptoRng;
+use zeroize::Zeroizing;
+
+use super::{
+    Bases, Cut, Error, KeyInfo, Options, Partners, Stamp,
+    error::{accept_if, check_length, check_size},
+    key::{keys, messages},
+    points::{MIB, pairing_product, publish, row_msms_vartime, single, sum},
+    random,
+    transcript::Transcript,
+};
+use crate::{
+    engine::{Bn256, Engine},
+    field::Fr,
+    linalg::combine_blocks,
+    parallel,
+};
+
+/// The budget of the tables of `[U]₁`.
+pub(super) const PROVER_TABLE_BYTES: usize = 40 * MIB;
+/// The budget of the tables of `[wᵀU]₁`.
+pub(super) const VERIFIER_TABLE_BYTES: usize = 8 * MIB;
+
+/// The prover's half of the figure.
+#[derive(Clone)]
+pub(crate) struct Prover<E: Engine> {
+    /// `[U]₁`
+    pub(crate) u: Bases<E>,
+}
+
+impl<E: Engine> Prover<E> {
+    pub(crate) fn new(u: Vec<E::G1Affine>, b2: usize) -> Self {
+        Self {
+            u: Bases::rows(u, b2),
+        }
+    }
+
+    /// `Cᵢₖ = ⟨[Uᵢ], Yₖ⟩`, row after row.
+    pub(super) fn prove(&self, y: &[E::Fr]) -> Vec<E::G1Affine> {
+        self.u.star_vartime(y, self.u.points.len() / self.u.width())
+    }
+}
+
+/// The verifier's half of the figure. The delegated scheme takes `[γ]₂` for its `g2`.
+#[derive(Clone)]
+pub(crate) struct Verifier<E: Engine> {
+    /// `[wᵀU]₁`
+    pub(crate) wu: Bases<E>,
+    /// `[w]₂`
+    pub(crate) w: Partners<E>,
+}
+
+/// The points of the check `Π e(θᵢ, [wᵢ]) = e(expected, g2)`, and the value that it vouches for.
+pub(super) struct Check<E: Engine> {
+    /// `θᵢ = ⟨Cᵢ, v⟩`
+    pub(super) theta: Vec<E::G1Affine>,
+    /// `⟨[wᵀU], Σ vₖYₖ⟩`
+    pub(super) expected: E::G1Affine,
+    /// `Σ Cᵢᵢ`
+    pub(super) trace: E::G1,
+}
+
+impl<E: Engine> Verifier<E> {
+    pub(crate) fn new(wu: Vec<E::G1Affine>, w: Vec<E::G2Affine>) -> Self {
+        Self {
+            wu: Bases::row(wu),
+            w: Partners::new(w),
+        }
+    }
+
+    /// A fresh `v`, with an entry for each block.
+    pub(super) fn challenge(&self, rng: &mut (impl CryptoRng + ?Sized)) -> Vec<E::Fr> {
+        random::challenges(self.w.points.len(), rng)
+    }
+
+    pub(super) fn check(&self, y: &[E::Fr], c: &[E::G1Affine], v: &[E::Fr]) -> Check<E> {
+        Check {
+            theta: row_msms_vartime::<E>(c, v),
+            expected: self.wu.msm_vartime(&combine_blocks(y, self.wu.width(), v)),
+            trace: sum::<E>(c.iter().step_by(v.len() + 1)),
+        }
+    }
+
+    pub(super) fn absorb(&self, hash: &mut Transcript) {
+        hash.points(&self.wu.points).points(&self.w.points);
+    }
+
+    pub(super) fn prepare(&mut self, max_bytes: usize) {
+        self.wu.prepare(max_bytes);
+        self.w.prepare();
+    }
+}
+
+/// Keys for `u`, in chunks of `chunk.length()` entries, on the paper's curve. The caller wipes `u`.
+pub fn keygen(
+    u: &[Fr],
+    chunk: Cut,
+    rng: &mut (impl CryptoRng + ?Sized),
+) -> Result<(ProverKey, VerifierKey), Error> {
+    keygen_with(u, chunk, &Options::new(), rng)
+}
+
+/// [`keygen`] on any engine, with options.
+pub fn keygen_with<E: Engine>(
+    u: &[E::Fr],
+    chunk: Cut,
+    options: &Options,
+    rng: &mut (impl CryptoRng + ?Sized),
+) -> Result<(ProverKey<E>, VerifierKey<E>), Error> {
+    let chunks = u.len().div_ceil(chunk.for_general_dot()?.length);
+    let w = Zeroizing::new(random::secrets(chunks * chunk.blocks, rng));
+    hazmat::keygen(u, chunk, &w, options)
+}
+
+/// Hazardous: keys from a secret of the caller's, for known-answer tests.
+pub mod hazmat {
+    use super::*;
+
+    /// Keys for `u` from the secret `w`, which has `b1` entries for each chunk.
+    ///
+    /// **Whoever knows or can guess `w` can forge proofs.**
+    pub fn keygen<E: Engine>(
+        u: &[E::Fr],
+        chunk: Cut,
+        w: &[E::Fr],
+        options: &Options,
+    ) -> Result<(ProverKey<E>, VerifierKey<E>), Error> {
+        check_size(u.len())?;
+        let Cut {
+            length,
+            blocks: b1,
+            width: b2,
+        } = chunk.for_general_dot()?;
+        check_length("w", w, u.len().div_ceil(length) * b1)?;
+
+        let (mut provers, mut verifiers) = (Vec::new(), Vec::new());
+        for (u, w) in u.chunks(length).zip(w.chunks(b1)) {
+            let mut padded = Zeroizing::new(vec![E::Fr::ZERO; b1 * b2]);
+            padded[..u.len()].copy_from_slice(u);
+            let wu = Zeroizing::new(combine_blocks(u, b2, w));
+            let ([u, wu], [w]) = (
+                publish(E::g1_multiples, [&padded, &wu]),
+                publish(E::g2_multiples, [w]),
+            );
+            provers.push(Prover::new(u, b2));
+            verifiers.push(Verifier::new(wu, w));
+        }
+
+        let cuts = [b1, b2, length, 0, 0, 0];
+        let info = KeyInfo::new::<E>(
+            "general dot",
+            (1, u.len()),
+            cuts,
+            &options.context,
+            |hash| {
+                verifiers.iter().for_each(|verifier| verifier.absorb(hash));
+            },
+        );
+        let g2 = Partners::generator();
+        Ok((
+            ProverKey {
+                info: info.clone(),
+                chunk,
+                provers,
+            },
+            VerifierKey {
+                info,
+                chunk,
+                verifiers,
+                g2,
+            },
+        ))
+    }
+}
+
+/// `[U]₁` for each chunk.
+#[derive(Clone)]
+pub struct ProverKey<E: Engine = Bn256> {
+    info: KeyInfo,
+    chunk: Cut,
+    provers: Vec<Prover<E>>,
+}
+
+impl<E: Engine> ProverKey<E> {
+    /// The proof for `y`.
+    pub fn prove(&self, y: &[E::Fr]) -> Result<Proof<E>, Error> {
+        check_length("y", y, self.info.cols())?;
+        let ys: Vec<_> = y.chunks(self.chunk.length).collect();
+        let c = parallel::map(ys.len(), |i| self.provers[i].prove(ys[i])).concat();
+        Ok(Proof {
+            stamp: self.info.stamp,
+            c,
+        })
+    }
+
+    /// Builds the tables that speed up every later proof.
+    pub fn prepare(&mut self) {
+        let max_bytes = PROVER_TABLE_BYTES / self.provers.len();
+        self.provers
+            .iter_mut()
+            .for_each(|prover| prover.u.prepare(max_bytes));
+    }
+
+    /// `[U]₁`, row after row and chunk after chunk.
+    pub fn u(&self) -> impl Iterator<Item = &E::G1Affine> {
+        self.provers.iter().flat_map(|prover| &prover.u.points)
+    }
+}
+
+/// `[wᵀU]₁` and `[w]₂` for each chunk.
+#[derive(Clone)]
+pub struct VerifierKey<E: Engine = Bn256> {
+    info: KeyInfo,
+    chunk: Cut,
+    verifiers: Vec<Verifier<E>>,
+    g2: Partners<E>,
+}
+
+impl<E: Engine> VerifierKey<E> {
+    /// `[u·y]₁`, if the proof is accepted.
+    pub fn verify(
+        &self,
+        y: &[E::Fr],
+        proof: &Proof<E>,
+        rng: &mut (impl CryptoRng + ?Sized),
+    ) -> Result<E::G1, Error> {
+        self.info.recognise(&proof.stamp)?;
+        check_length("y", y, self.info.cols())?;
+        let parts = y
+            .chunks(self.chunk.length)
+            .zip(proof.c.chunks(self.chunk.blocks.pow(2)));
+        let checks: Vec<_> = (self.verifiers.iter().zip(parts))
+            .map(|(verifier, (y, c))| verifier.check(y, c, &verifier.challenge(rng)))
+            .collect();
+
+        // Π e(θᵢ, [wᵢ]) = e(expected, g2). Each chunk has its own v, so one product checks them all.
+        let expected = single(-sum::<E>(checks.iter().map(|check| &check.expected)));
+        let mut factors = vec![(&expected[..], &self.g2)];
+        factors.extend(
+            checks
+                .iter()
+                .zip(&self.verifiers)
+                .map(|(check, key)| (&check.theta[..], &key.w)),
+        );
+        accept_if(pairing_product(&factors).is_identity().into())?;
+        Ok(checks.iter().map(|check| check.trace).sum())
+    }
+
+    /// Builds the tables that speed up every later check.
+    pub fn prepare(&mut self) {
+        let max_bytes = VERIFIER_TABLE_BYTES / self.verifiers.len();
+        self.verifiers
+            .iter_mut()
+            .for_each(|verifier| verifier.prepare(max_bytes));
+        self.g2.prepare();
+    }
+
+    /// `[wᵀU]₁`, chunk after chunk.
+    pub fn wu(&self) -> impl Iterator<Item = &E::G1Affine> {
+        self.verifiers
+            .iter()
+            .flat_map(|verifier| &verifier.wu.points)
+    }
+
+    /// `[w]₂`, chunk after chunk.
+    pub fn w(&self) -> impl Iterator<Item = &E::G2Affine> {
+        self.verifiers
+            .iter()
+            .flat_map(|verifier| &verifier.w.points)
+    }
+}
+
+/// The `b1²` points `Cᵢₖ = ⟨[Uᵢ], Yₖ⟩` of each chunk.
+#[derive(Clone, Debug)]
+pub struct Proof<E: Engine = Bn256> {
+    stamp: Stamp,
+    c: Vec<E::G1Affine>,
+}
+
+impl<E: Engine> Proof<E> {
+    /// `C`, row after row and chunk after chunk.
+    pub fn points(&self) -> &[E::G1Affine] {
+        &self.c
+    }
+
+    /// `C`, to fill with points received, or to tamper with.
+    pub fn points_mut(&mut self) -> &mut [E::G1Affine] {
+        &mut self.c
+    }
+}
+
+keys!(ProverKey, VerifierKey);
+messages!(Proof { c });

@@ -1,0 +1,187 @@
+//! What every key carries: its id, its dimensions and the caller's context.
+
+use alloc::vec::Vec;
+use core::fmt;
+
+use super::{Rejection, transcript::Transcript};
+use crate::engine::{CurveId, Engine};
+
+/// The name of a set of keys: a hash of the scheme, the curve, the dimensions, the shape, the
+/// context and all of the verifier's material. It prints as 64 hexadecimal digits.
+///
+/// A verifier key's id is recomputed when the key is read, so comparing the id with one from a
+/// trusted source authenticates the whole key.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct KeyId(pub(crate) [u8; 32]);
+
+impl KeyId {
+    /// The hash.
+    pub fn as_bytes(&self) -> &[u8; 32] {
+        &self.0
+    }
+}
+
+impl fmt::Display for KeyId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.iter().try_for_each(|byte| write!(f, "{byte:02x}"))
+    }
+}
+
+impl fmt::Debug for KeyId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "KeyId({self})")
+    }
+}
+
+/// What a proof or an answer says of the key that it was made for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Stamp {
+    pub(crate) id: KeyId,
+    pub(crate) rows: usize,
+    pub(crate) cols: usize,
+    /// `b1, b2, c1, c2, d1, d2`, with zeros for those that the scheme lacks.
+    pub(crate) cuts: [usize; 6],
+}
+
+/// The public description that all keys of one set share.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct KeyInfo {
+    pub(crate) stamp: Stamp,
+    pub(crate) context: Vec<u8>,
+}
+
+impl KeyInfo {
+    /// Derives the id. `material` must absorb everything that the verifier relies on.
+    pub(super) fn new<E: Engine>(
+        scheme: &str,
+        (rows, cols): (usize, usize),
+        cuts: [usize; 6],
+        context: &[u8],
+        material: impl FnOnce(&mut Transcript),
+    ) -> Self {
+        let mut hash = Transcript::new("matproof 1 key");
+        hash.bytes(scheme.as_bytes())
+            .number(curve_code(E::CURVE).into());
+        for size in [rows, cols].into_iter().chain(cuts) {
+            hash.number(size);
+        }
+        material(hash.bytes(context));
+        let id = KeyId(hash.digest());
+        Self {
+            stamp: Stamp {
+                id,
+                rows,
+                cols,
+                cuts,
+            },
+            context: context.to_vec(),
+        }
+    }
+
+    /// The id of the set of keys.
+    pub fn id(&self) -> KeyId {
+        self.stamp.id
+    }
+
+    /// `m`, the length of a result. It is 1 for a dot product.
+    pub fn rows(&self) -> usize {
+        self.stamp.rows
+    }
+
+    /// `n`, the length of an input.
+    pub fn cols(&self) -> usize {
+        self.stamp.cols
+    }
+
+    /// The [context](super::Options::context) given at key generation.
+    pub fn context(&self) -> &[u8] {
+        &self.context
+    }
+
+    pub(crate) fn dimensions(&self) -> (usize, usize) {
+        (self.rows(), self.cols())
+    }
+
+    /// Accepts the stamp of this key alone. Its bearer's parts then have the lengths expected.
+    pub(super) fn recognise(&self, stamp: &Stamp) -> Result<(), Rejection> {
+        if stamp.id != self.id() {
+            Err(Rejection::WrongKey {
+                expected: self.id(),
+                found: stamp.id,
+            })
+        } else if *stamp != self.stamp {
+            Err(Rejection::Shape)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// The number that stands for a curve in hashes and in files.
+pub(crate) fn curve_code(curve: CurveId) -> u8 {
+    match curve {
+        CurveId::Bn256 => 1,
+        CurveId::Bls12_381 => 2,
+    }
+}
+
+/// Gives each key type `info()`, and a `Debug` that prints nothing else.
+macro_rules! keys {
+    ($($key:ident),*) => {$(
+        impl<E: $crate::engine::Engine> $key<E> {
+            /// The key's id, dimensions and context.
+            pub fn info(&self) -> &$crate::protocol::KeyInfo {
+                &self.info
+            }
+        }
+
+        impl<E: $crate::engine::Engine> core::fmt::Debug for $key<E> {
+            fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+                let mut key = f.debug_struct(stringify!($key));
+                key.field("info", &self.info).finish_non_exhaustive()
+            }
+        }
+    )*};
+}
+pub(super) use keys;
+
+/// Gives each type that a prover or a trustee sends `key_id()` and equality.
+macro_rules! messages {
+    ($($message:ident { $($field:ident),* }),*) => {$(
+        impl<E: $crate::engine::Engine> $message<E> {
+            /// The id of the key that this was made for.
+            pub fn key_id(&self) -> $crate::protocol::KeyId {
+                self.stamp.id
+            }
+        }
+
+        impl<E: $crate::engine::Engine> PartialEq for $message<E> {
+            fn eq(&self, other: &Self) -> bool {
+                self.stamp == other.stamp $(&& self.$field == other.$field)*
+            }
+        }
+
+        impl<E: $crate::engine::Engine> Eq for $message<E> {}
+    )*};
+}
+pub(super) use messages;
+
+/// Makes a struct of secret scalars wipe itself when dropped, and print nothing.
+macro_rules! secrets {
+    ($secrets:ident { $($field:ident),* }) => {
+        impl<F: $crate::field::Scalar> Drop for $secrets<F> {
+            fn drop(&mut self) {
+                // The pattern is exhaustive, so that no field can be forgotten.
+                let Self { $($field),* } = self;
+                $(zeroize::Zeroize::zeroize($field);)*
+            }
+        }
+
+        impl<F: $crate::field::Scalar> core::fmt::Debug for $secrets<F> {
+            fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+                f.debug_struct(stringify!($secrets)).finish_non_exhaustive()
+            }
+        }
+    };
+}
+pub(super) use secrets;

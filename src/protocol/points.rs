@@ -1,0 +1,135 @@
+//! Lists of points in keys, and what is computed from them.
+
+use alloc::{borrow::Cow, vec::Vec};
+
+use ff::Field;
+use group::{Curve, CurveAffine, Group};
+use pairing::MillerLoopResult;
+use zeroize::{Zeroize, Zeroizing};
+
+use crate::{engine::Engine, parallel};
+
+/// One mebibyte, the unit of the tables' budgets.
+pub(super) const MIB: usize = 1 << 20;
+
+/// Rows of points of G1 that multi-scalar multiplications start from.
+#[derive(Clone)]
+pub(crate) struct Bases<E: Engine> {
+    pub(crate) points: Vec<E::G1Affine>,
+    width: usize,
+    table: Option<E::Table>,
+}
+
+impl<E: Engine> Bases<E> {
+    pub(crate) fn row(points: Vec<E::G1Affine>) -> Self {
+        let width = points.len();
+        Self::rows(points, width)
+    }
+
+    pub(crate) fn rows(points: Vec<E::G1Affine>, width: usize) -> Self {
+        Self {
+            points,
+            width,
+            table: None,
+        }
+    }
+
+    pub(super) fn width(&self) -> usize {
+        self.width
+    }
+
+    pub(super) fn prepare(&mut self, max_bytes: usize) {
+        if self.table.is_none() {
+            self.table = E::table(&self.points, self.width, max_bytes);
+        }
+    }
+
+    /// `⟨Pᵢ, Xₖ⟩` for each row `Pᵢ`, and in it for each of the `blocks` blocks `Xₖ` of `scalars`.
+    pub(super) fn star_vartime(&self, scalars: &[E::Fr], blocks: usize) -> Vec<E::G1Affine> {
+        let mut scalars = Cow::Borrowed(scalars);
+        if scalars.len().div_ceil(self.width) != blocks {
+            scalars.to_mut().resize(blocks * self.width, E::Fr::ZERO);
+        }
+        E::star_vartime(&self.points, self.width, self.table.as_ref(), &scalars)
+    }
+
+    /// `⟨P, scalars⟩` for the only row `P`.
+    pub(super) fn msm_vartime(&self, scalars: &[E::Fr]) -> E::G1Affine {
+        self.star_vartime(scalars, 1)[0]
+    }
+}
+
+/// `⟨Pᵢ, scalars⟩` for each row `Pᵢ` of `points`, which are used once.
+pub(super) fn row_msms_vartime<E: Engine>(
+    points: &[E::G1Affine],
+    scalars: &[E::Fr],
+) -> Vec<E::G1Affine> {
+    E::star_vartime(points, scalars.len(), None, scalars)
+}
+
+/// `Σ points`.
+pub(super) fn sum<'a, E: Engine>(points: impl IntoIterator<Item = &'a E::G1Affine>) -> E::G1 {
+    points
+        .into_iter()
+        .fold(E::G1::identity(), |sum, point| sum + point)
+}
+
+/// Points of G2 that points of G1 are paired with.
+#[derive(Clone)]
+pub(crate) struct Partners<E: Engine> {
+    pub(crate) points: Vec<E::G2Affine>,
+    lines: Option<Vec<E::G2Prepared>>,
+}
+
+impl<E: Engine> Partners<E> {
+    pub(crate) fn new(points: Vec<E::G2Affine>) -> Self {
+        Self {
+            points,
+            lines: None,
+        }
+    }
+
+    /// `g2` alone.
+    pub(super) fn generator() -> Self {
+        Self::new([E::G2Affine::generator()].into())
+    }
+
+    pub(super) fn prepare(&mut self) {
+        let points = &self.points;
+        let prepare = |i| E::prepare_reusable_g2(points[i]);
+        self.lines
+            .get_or_insert_with(|| parallel::map(points.len(), prepare));
+    }
+
+    fn lines(&self) -> Cow<'_, [E::G2Prepared]> {
+        match &self.lines {
+            Some(lines) => Cow::Borrowed(lines),
+            None => parallel::map(self.points.len(), |i| self.points[i].into()).into(),
+        }
+    }
+}
+
+/// `Π e(Pᵢ, Qᵢ)` over every pair of lists `(P, Q)`, with one final exponentiation.
+pub(super) fn pairing_product<E: Engine>(factors: &[(&[E::G1Affine], &Partners<E>)]) -> E::Gt {
+    let lines = parallel::map(factors.len(), |i| factors[i].1.lines());
+    let terms: Vec<_> = (factors.iter().zip(&lines))
+        .flat_map(|((points, _), lines)| points.iter().zip(lines.iter()))
+        .collect();
+    E::multi_miller_loop(&terms).final_exponentiation_vartime()
+}
+
+/// One point, as a list for [`pairing_product`].
+pub(super) fn single<G: Curve>(point: G) -> [G::Affine; 1] {
+    [point.to_affine()]
+}
+
+/// The points of several lists of secret scalars, from one constant-time call of `multiples`.
+///
+/// This is where secrets become public values.
+pub(super) fn publish<F: Field + Zeroize, P: Copy, const N: usize>(
+    multiples: fn(&[F]) -> Vec<P>,
+    lists: [&[F]; N],
+) -> [Vec<P>; N] {
+    let mut points = multiples(&Zeroizing::new(lists.concat())).into_iter();
+    lists.map(|list| points.by_ref().take(list.len()).collect())
+}
