@@ -1,0 +1,244 @@
+//! The fixed-length start of every record.
+
+use core::fmt;
+
+use super::Error;
+use crate::{
+    engine::CurveId,
+    protocol::{KeyId, Stamp, curve_code, delegated::Shape},
+};
+
+const MAGIC: [u8; 8] = *b"MATPROOF";
+const VERSION: u8 = 1;
+/// The length of a checksum.
+pub(super) const CHECKSUM_LEN: usize = 4;
+
+/// Defines an enum with each variant's code in a header and its name in messages.
+macro_rules! codes {
+    ($(#[$doc:meta])* $name:ident { $($(#[$variant_doc:meta])* $variant:ident = $code:literal, $text:literal;)* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum $name {
+            $($(#[$variant_doc])* $variant = $code,)*
+        }
+
+        impl $name {
+            fn from_code(code: u8) -> Option<Self> {
+                match code {
+                    $($code => Some(Self::$variant),)*
+                    _ => None,
+                }
+            }
+        }
+
+        impl fmt::Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.pad(match self {
+                    $(Self::$variant => $text,)*
+                })
+            }
+        }
+    };
+}
+
+codes! {
+    /// What a record holds.
+    Role {
+        /// A prover's key.
+        ProverKey = 1, "prover key";
+        /// A verifier's key, which is secret in the private Freivalds scheme.
+        VerifierKey = 2, "verifier key";
+        /// A trustee's secret key.
+        TrusteeKey = 3, "trustee key";
+        /// A proof.
+        Proof = 4, "proof";
+        /// A trustee's signed answer.
+        Answer = 5, "trustee's answer";
+    }
+}
+
+codes! {
+    /// The schemes that have a stored form.
+    Scheme {
+        /// [`protocol::delegated`](crate::protocol::delegated).
+        Delegated = 1, "delegated";
+        /// [`protocol::trustee`](crate::protocol::trustee).
+        Trustee = 2, "trustee";
+        /// [`protocol::freivalds`](crate::protocol::freivalds).
+        Freivalds = 3, "freivalds";
+        /// [`protocol::fiat_shamir`](crate::protocol::fiat_shamir).
+        FiatShamir = 4, "fiat-shamir";
+    }
+}
+
+pub(super) fn curve_name(curve: CurveId) -> &'static str {
+    match curve {
+        CurveId::Bn256 => "bn256",
+        CurveId::Bls12_381 => "bls12-381",
+    }
+}
+
+/// What a record says of itself. It can be read without knowing the record's type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Header {
+    pub(crate) role: Role,
+    pub(crate) scheme: Scheme,
+    pub(crate) curve: CurveId,
+    pub(crate) stamp: Stamp,
+    pub(crate) body_len: u64,
+}
+
+impl Header {
+    /// The length of a header in bytes.
+    pub const LEN: usize = 120;
+
+    /// Reads the header at the start of `bytes`. The rest of the record need not be there, and is
+    /// not checked.
+    pub fn read(bytes: &[u8]) -> Result<Self, Error> {
+        if !bytes.iter().zip(MAGIC).all(|(byte, magic)| *byte == magic) {
+            return Err(Error::NotOurs);
+        }
+        let version = bytes.get(MAGIC.len()).copied().unwrap_or(VERSION);
+        let newer = |field, code| Error::Newer { field, code };
+        let truncated = Error::Truncated {
+            needed: Self::LEN as u64,
+            found: bytes.len(),
+        };
+        let header = bytes.first_chunk::<{ Self::LEN }>().ok_or(truncated);
+
+        // A checksum that holds once the version is put right shows that only the version changed.
+        let intact = header.as_ref().is_ok_and(|&header| {
+            let mut header = *header;
+            header[MAGIC.len()] = VERSION;
+            header[116..] == crc32fast::hash(&header[..116]).to_le_bytes()
+        });
+        if version > VERSION && !intact {
+            return Err(newer("format version", version));
+        }
+        let header = header?;
+        if version != VERSION || !intact {
+            return Err(Error::Damaged("header"));
+        }
+
+        let [role, scheme, curve] = [header[9], header[10], header[11]];
+        let curves = [CurveId::Bn256, CurveId::Bls12_381];
+        let number = |at: usize| u64::from_le_bytes(core::array::from_fn(|i| header[at + i]));
+        let size = |i: usize| usize::try_from(number(12 + 8 * i)).map_err(|_| BAD_SIZES);
+        let read = Self {
+            role: Role::from_code(role).ok_or(newer("role", role))?,
+            scheme: Scheme::from_code(scheme).ok_or(newer("scheme", scheme))?,
+            curve: curves
+                .into_iter()
+                .find(|&id| curve_code(id) == curve)
+                .ok_or(newer("curve", curve))?,
+            stamp: Stamp {
+                rows: size(0)?,
+                cols: size(1)?,
+                cuts: [size(2)?, size(3)?, size(4)?, size(5)?, size(6)?, size(7)?],
+                id: KeyId(core::array::from_fn(|i| header[76 + i])),
+            },
+            body_len: number(108),
+        };
+        read.has_valid_sizes().then_some(read).ok_or(BAD_SIZES)
+    }
+
+    fn has_valid_sizes(&self) -> bool {
+        let Stamp {
+            rows, cols, cuts, ..
+        } = self.stamp;
+        let valid = |size| matches!(u32::try_from(size), Ok(1..));
+        match self.scheme {
+            Scheme::Delegated => self.shape().is_some(),
+            _ => valid(rows) && valid(cols) && cuts == [0; 6],
+        }
+    }
+
+    pub(crate) fn to_bytes(self) -> [u8; Self::LEN] {
+        let Stamp {
+            id,
+            rows,
+            cols,
+            cuts,
+        } = self.stamp;
+        let mut header = [0; Self::LEN];
+        header[..8].copy_from_slice(&MAGIC);
+        header[8..12].copy_from_slice(&[
+            VERSION,
+            self.role as u8,
+            self.scheme as u8,
+            curve_code(self.curve),
+        ]);
+        for (field, size) in header[12..76]
+            .chunks_mut(8)
+            .zip([rows, cols].into_iter().chain(cuts))
+        {
+            field.copy_from_slice(&(size as u64).to_le_bytes());
+        }
+        header[76..108].copy_from_slice(id.as_bytes());
+        header[108..116].copy_from_slice(&self.body_len.to_le_bytes());
+        let checksum = crc32fast::hash(&header[..116]);
+        header[116..].copy_from_slice(&checksum.to_le_bytes());
+        header
+    }
+
+    /// What the record holds.
+    pub fn role(&self) -> Role {
+        self.role
+    }
+
+    /// The record's scheme.
+    pub fn scheme(&self) -> Scheme {
+        self.scheme
+    }
+
+    /// The record's curve.
+    pub fn curve(&self) -> CurveId {
+        self.curve
+    }
+
+    /// The record's curve if this build has its engine, or else an error that says how to get it.
+    pub fn supported_curve(&self) -> Result<CurveId, Error> {
+        match self.curve {
+            #[cfg(not(feature = "bls12-381"))]
+            curve @ CurveId::Bls12_381 => Err(Error::CurveNotBuilt { curve }),
+            curve => Ok(curve),
+        }
+    }
+
+    /// `m`, the number of rows of the matrix.
+    pub fn rows(&self) -> usize {
+        self.stamp.rows
+    }
+
+    /// `n`, the number of columns of the matrix.
+    pub fn cols(&self) -> usize {
+        self.stamp.cols
+    }
+
+    /// The shape, which only the delegated scheme has.
+    pub fn shape(&self) -> Option<Shape> {
+        Shape::new(self.rows(), self.cols(), self.stamp.cuts).ok()
+    }
+
+    /// The id of the set of keys that the record claims to belong to.
+    pub fn key_id(&self) -> KeyId {
+        self.stamp.id
+    }
+
+    /// Whether the record's body must be kept secret.
+    pub fn is_secret(&self) -> bool {
+        matches!(
+            (self.role, self.scheme),
+            (Role::TrusteeKey, _) | (Role::VerifierKey, Scheme::Freivalds)
+        )
+    }
+
+    /// The length of the whole record, which is where the next one of a file starts.
+    pub fn record_len(&self) -> u64 {
+        self.body_len
+            .saturating_add((Self::LEN + CHECKSUM_LEN) as u64)
+    }
+}
+
+pub(super) const BAD_SIZES: Error = Error::Malformed("the dimensions or the shape are not valid");
