@@ -16,7 +16,7 @@ use core::ops::{Add, Mul, Sub};
 
 use ff::Field;
 
-use super::simd::{Mask, U64x8};
+use super::simd::{FpPair, Mask, U64x8};
 use super::{Fp, limbs::Limbs};
 use crate::backend::Ifma;
 
@@ -97,19 +97,15 @@ impl Lanes {
 
     /// The integers that the elements are held as, `a·2²⁵⁶ mod p`.
     #[inline(always)]
-    pub(crate) fn load(cpu: Ifma, e: [&Fp; 8]) -> Self {
-        let pairs = limbwise!(i in [0 1 2 3] => U64x8::from_pair(cpu, e[2 * i], e[2 * i + 1]));
-        // Two rounds of even and odd lanes sort the words by their index mod 4.
-        let even = U64x8::new(cpu, [0, 2, 4, 6, 8, 10, 12, 14]);
-        let odd = U64x8::new(cpu, [1, 3, 5, 7, 9, 11, 13, 15]);
-        let (a, b) = (pairs[0].pick(pairs[1], even), pairs[2].pick(pairs[3], even));
-        let (c, d) = (pairs[0].pick(pairs[1], odd), pairs[2].pick(pairs[3], odd));
-        Self::from_words([
-            a.pick(b, even),
-            c.pick(d, even),
-            a.pick(b, odd),
-            c.pick(d, odd),
-        ])
+    pub(crate) fn load(cpu: Ifma, elements: &[Fp; 8]) -> Self {
+        let (pairs, _) = elements.as_chunks::<2>();
+        Self::load_pairs(cpu, limbwise!(i in [0 1 2 3] => &pairs[i]))
+    }
+
+    #[inline(always)]
+    pub(crate) fn load_pairs(cpu: Ifma, pairs: [&impl FpPair; 4]) -> Self {
+        let rows = limbwise!(i in [0 1 2 3] => U64x8::load(cpu, pairs[i]));
+        Self::from_words(U64x8::unzip(U64x8::unzip(rows)))
     }
 
     /// The inverse of [`load`](Self::load), for values below `2p`.
@@ -260,8 +256,8 @@ impl Wide {
             let k = zero.add_low(self.0[i], minus_inverse);
             // Adding k·p₀ mod 2⁵² rounds limb i up to a multiple of 2⁵², so its carry needs no k.
             let carry = (self.0[i] + U64x8::splat(cpu, LIMB)).shr_signed::<52>();
-            self.0[i + 1] = self.0[i + 1] + carry.add_high(k, U64x8::splat(cpu, P[0]));
             limbwise!(j in [1 2 3 4] => self.add_limb_product(i + j, k, U64x8::splat(cpu, P[j])));
+            self.0[i + 1] = self.0[i + 1] + carry.add_high(k, U64x8::splat(cpu, P[0]));
         });
         Loose(limbwise!(i => self.0[i + 5]))
     }

@@ -10,7 +10,7 @@ use core::arch::x86_64::*;
 use core::mem::transmute;
 use core::ops::{Add, BitAnd, BitOr, Mul, Sub};
 
-use super::Fp;
+use super::{Fp, Fp2};
 use crate::backend::Ifma;
 
 /// Runs `kernel`, an `#[inline(always)]` closure, in a function compiled for AVX-512.
@@ -24,12 +24,24 @@ pub(crate) fn vectorized<T>(_: Ifma, kernel: impl FnOnce() -> T) -> T {
     unsafe { enabled(kernel) }
 }
 
-/// Starts loading the cache line of `value`.
+/// Starts loading the cache line of `items[index]`, wherever that is.
 #[inline(always)]
-pub(crate) fn prefetch<T>(value: &T) {
-    // SAFETY: every x86-64 processor has SSE, and a prefetch changes nothing that can be observed.
-    unsafe { _mm_prefetch::<_MM_HINT_T0>(core::ptr::from_ref(value).cast()) }
+pub(crate) fn prefetch<T>(items: &[T], index: usize) {
+    // SAFETY: every x86-64 processor has SSE, and a prefetch of any address has no visible effect.
+    unsafe { _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().wrapping_add(index).cast()) }
 }
+
+/// Two elements of Fp side by side, which one instruction moves.
+///
+/// # Safety
+///
+/// The type is 64 bytes long, has no padding, and is made of integers alone.
+pub(crate) unsafe trait FpPair {}
+
+// SAFETY: `Fp` is a transparent wrapper of four words.
+unsafe impl FpPair for [Fp; 2] {}
+// SAFETY: `Fp2` is `repr(C)` with two fields of `Fp`.
+unsafe impl FpPair for Fp2 {}
 
 /// One bit a lane.
 pub(crate) type Mask = u8;
@@ -57,10 +69,19 @@ impl U64x8 {
         Self::new(cpu, [value; 8])
     }
 
-    /// The limbs of two field elements.
     #[inline(always)]
-    pub(crate) fn from_pair(cpu: Ifma, Fp { 0: a, .. }: &Fp, Fp { 0: b, .. }: &Fp) -> Self {
-        Self::new(cpu, [a[0], a[1], a[2], a[3], b[0], b[1], b[2], b[3]])
+    pub(crate) fn load(cpu: Ifma, pair: &impl FpPair) -> Self {
+        // SAFETY: the token proves the instruction, and `FpPair` that there are 64 bytes to read.
+        Self(
+            unsafe { _mm512_loadu_si512(core::ptr::from_ref(pair).cast()) },
+            cpu,
+        )
+    }
+
+    #[inline(always)]
+    pub(crate) fn store(self, pair: &mut impl FpPair) {
+        // SAFETY: `self` proves the instruction, and `FpPair` that any 64 bytes can be written.
+        unsafe { _mm512_storeu_si512(core::ptr::from_mut(pair).cast(), self.0) }
     }
 
     #[inline(always)]
@@ -139,19 +160,20 @@ impl U64x8 {
 
     /// The transpose of an 8 × 8 matrix.
     #[inline(always)]
-    pub(crate) fn transpose(mut rows: [Self; 8]) -> [Self; 8] {
-        // Each round moves the lanes of even index to the first four rows, the odd to the last.
-        let cpu = rows[0].1;
-        let even = Self::new(cpu, [0, 2, 4, 6, 8, 10, 12, 14]);
-        let odd = Self::new(cpu, [1, 3, 5, 7, 9, 11, 13, 15]);
-        for _ in 0..3 {
-            let before = rows;
-            for i in 0..4 {
-                rows[i] = before[2 * i].pick(before[2 * i + 1], even);
-                rows[i + 4] = before[2 * i].pick(before[2 * i + 1], odd);
-            }
+    pub(crate) fn transpose(rows: [Self; 8]) -> [Self; 8] {
+        Self::unzip(Self::unzip(Self::unzip(rows)))
+    }
+
+    /// All the lanes of even index in order, then all those of odd index.
+    #[inline(always)]
+    pub(crate) fn unzip<const N: usize>(rows: [Self; N]) -> [Self; N] {
+        let (cpu, mut unzipped) = (rows[0].1, rows);
+        for i in 0..N / 2 {
+            let (a, b) = (rows[2 * i], rows[2 * i + 1]);
+            unzipped[i] = a.pick(b, Self::new(cpu, [0, 2, 4, 6, 8, 10, 12, 14]));
+            unzipped[i + N / 2] = a.pick(b, Self::new(cpu, [1, 3, 5, 7, 9, 11, 13, 15]));
         }
-        rows
+        unzipped
     }
 }
 

@@ -237,7 +237,7 @@ mod lanes {
             multiple in -510..510i64,
         ) {
             let Some(cpu) = Ifma::detect() else { return Ok(()) };
-            let (x, y) = (Lanes::load(cpu, a.each_ref()), Lanes::load(cpu, b.each_ref()));
+            let (x, y) = (Lanes::load(cpu, &a), Lanes::load(cpu, &b));
             prop_assert_eq!(x.store(), a);
             prop_assert_eq!((x - y).plus_p(multiple).fold().store(), from_fn(|i| a[i] - b[i]));
             let negated = from_fn(|i| if mask >> i & 1 == 1 { -a[i] } else { a[i] });

@@ -7,8 +7,9 @@ use ff::Field;
 use crate::curve::G1Affine;
 use crate::field::{Fp, invert_all};
 
-/// A point of a [`Pool`], or its negative.
-#[derive(Clone, Copy, Debug, Default)]
+/// One of some points, or its negative: twice the index, plus one if it is negated.
+#[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(transparent)]
 pub(super) struct Term(u32);
 
 impl Term {
@@ -20,37 +21,21 @@ impl Term {
     }
 
     #[inline(always)]
+    pub(super) fn index(self) -> usize {
+        (self.0 >> 1) as usize
+    }
+
+    #[inline(always)]
     pub(super) fn is_negative(self) -> bool {
         self.0 & 1 == 1
     }
-}
-
-/// The points that terms refer to: the bases, then the sums made so far.
-#[derive(Clone, Copy)]
-pub(super) struct Pool<'a> {
-    pub(super) bases: &'a [G1Affine],
-    pub(super) sums: &'a [G1Affine],
-}
-
-impl<'a> Pool<'a> {
-    /// The term's point, without its sign.
-    #[inline(always)]
-    pub(super) fn unsigned(&self, term: Term) -> &'a G1Affine {
-        let index = (term.0 >> 1) as usize;
-        let (points, index) = core::hint::select_unpredictable(
-            index < self.bases.len(),
-            (self.bases, index),
-            (self.sums, index.wrapping_sub(self.bases.len())),
-        );
-        &points[index]
-    }
 
     #[inline]
-    pub(super) fn get(&self, term: Term) -> G1Affine {
-        if term.is_negative() {
-            -*self.unsigned(term)
+    pub(super) fn of(self, points: &[G1Affine]) -> G1Affine {
+        if self.is_negative() {
+            -points[self.index()]
         } else {
-            *self.unsigned(term)
+            points[self.index()]
         }
     }
 }
@@ -67,42 +52,52 @@ pub(super) struct Adder {
 
 impl Adder {
     /// `sums[i] = pairs[i][0] + pairs[i][1]`.
-    pub(super) fn add_vartime(&mut self, pool: Pool, pairs: &[[Term; 2]], sums: &mut [G1Affine]) {
-        self.run::<false>(pool, pairs, sums);
+    pub(super) fn add_vartime(
+        &mut self,
+        points: &[G1Affine],
+        pairs: &[[Term; 2]],
+        sums: &mut [G1Affine],
+    ) {
+        self.run::<false>(points, pairs, sums);
     }
 
     /// The same, and faster where each pair is one term twice.
     pub(super) fn double_vartime(
         &mut self,
-        pool: Pool,
+        points: &[G1Affine],
         pairs: &[[Term; 2]],
         sums: &mut [G1Affine],
     ) {
-        self.run::<true>(pool, pairs, sums);
+        self.run::<true>(points, pairs, sums);
     }
 
-    fn run<const DOUBLE: bool>(&mut self, pool: Pool, pairs: &[[Term; 2]], sums: &mut [G1Affine]) {
+    fn run<const DOUBLE: bool>(
+        &mut self,
+        points: &[G1Affine],
+        pairs: &[[Term; 2]],
+        sums: &mut [G1Affine],
+    ) {
         let size = pairs.len().div_ceil(pairs.len().div_ceil(BATCH).max(1));
         let size = size.next_multiple_of(8).max(8);
         for (pairs, sums) in pairs.chunks(size).zip(sums.chunks_mut(size)) {
             #[cfg(ifma)]
             if let Some(cpu) = crate::backend::Ifma::active() {
                 use super::batch_affine_ifma::add_pairs_vartime;
-                add_pairs_vartime::<DOUBLE>(cpu, &mut self.lanes, pool, pairs, sums);
+                add_pairs_vartime::<DOUBLE>(cpu, &mut self.lanes, points, pairs, sums);
                 continue;
             }
-            add_pairs_vartime(pool, pairs, sums);
+            add_pairs_vartime(points, pairs, sums);
         }
     }
 }
 
 /// The portable batch, for any points: equal, opposite or the identity.
-pub(super) fn add_pairs_vartime(pool: Pool, pairs: &[[Term; 2]], sums: &mut [G1Affine]) {
+pub(super) fn add_pairs_vartime(points: &[G1Affine], pairs: &[[Term; 2]], sums: &mut [G1Affine]) {
     // Each finite sum of finite points has the slope λ = rise/run.
     let mut pending = Vec::with_capacity(pairs.len());
     let mut runs: Vec<Fp> = Vec::with_capacity(pairs.len());
     for (sum, &[first, second]) in sums.iter_mut().zip(pairs) {
-        let (p, q) = (pool.get(first), pool.get(second));
+        let (p, q) = (first.of(points), second.of(points));
         let (rise, run) = (q.y - p.y, q.x - p.x);
         *sum = p;
         if p.is_identity_vartime() {

@@ -5,16 +5,21 @@
 //!
 //! Pairs that might be equal, opposite or hold the identity are left to the portable twin.
 
+#![allow(unsafe_code)]
+
 use alloc::{vec, vec::Vec};
 
 use ff::Field;
 
-use super::batch_affine::{self, Pool, Term};
+use super::batch_affine::{self, Term};
 use crate::backend::Ifma;
 use crate::curve::G1Affine;
 use crate::field::lanes::{Lanes, Loose, Wide, limbwise};
-use crate::field::simd::{Mask, U64x8, prefetch, vectorized};
+use crate::field::simd::{FpPair, U64x8, prefetch, vectorized};
 use crate::field::{Fp, invert_all};
+
+// SAFETY: `G1Affine` is `repr(C)` with two fields of `Fp`, and its alignment adds no padding.
+unsafe impl FpPair for G1Affine {}
 
 /// Eight additions between the two passes.
 pub(super) struct Pending {
@@ -36,13 +41,11 @@ struct Points {
 }
 
 #[inline(always)]
-fn gather(cpu: Ifma, pool: Pool, pairs: &[[Term; 2]; 8], side: usize) -> Points {
-    let mut negative: Mask = 0;
-    let w = U64x8::transpose(limbwise!(lane in [0 1 2 3 4 5 6 7] => {
-        let (term, point) = (pairs[lane][side], pool.unsigned(pairs[lane][side]));
-        negative |= u8::from(term.is_negative()) << lane;
-        U64x8::from_pair(cpu, &point.x, &point.y)
-    }));
+fn gather(cpu: Ifma, points: &[G1Affine], pairs: &[[Term; 2]; 8], side: usize) -> Points {
+    let rows =
+        limbwise!(i in [0 1 2 3 4 5 6 7] => U64x8::load(cpu, &points[pairs[i][side].index()]));
+    let w = U64x8::transpose(rows);
+    let negative = U64x8::new(cpu, bytemuck::cast(*pairs)).intersects(1 << (32 * side));
     Points {
         x: Lanes::from_words([w[0], w[1], w[2], w[3]]),
         y: Lanes::from_words([w[4], w[5], w[6], w[7]])
@@ -57,8 +60,7 @@ fn scatter(x: Lanes, y: Lanes, sums: &mut [G1Affine]) {
     let ([x0, x1, x2, x3], [y0, y1, y2, y3]) = (x.to_words(), y.to_words());
     let rows = U64x8::transpose([x0, x1, x2, x3, y0, y1, y2, y3]);
     limbwise!(lane in [0 1 2 3 4 5 6 7] => if let Some(sum) = sums.get_mut(lane) {
-        let [x0, x1, x2, x3, y0, y1, y2, y3] = rows[lane].to_array();
-        *sum = G1Affine { x: Fp::from_raw([x0, x1, x2, x3]), y: Fp::from_raw([y0, y1, y2, y3]) };
+        rows[lane].store(sum);
     });
 }
 
@@ -77,7 +79,7 @@ fn canonical_vartime(value: Loose) -> Lanes {
 pub(super) fn add_pairs_vartime<const DOUBLE: bool>(
     cpu: Ifma,
     pending: &mut Vec<Pending>,
-    pool: Pool,
+    points: &[G1Affine],
     pairs: &[[Term; 2]],
     sums: &mut [G1Affine],
 ) {
@@ -87,7 +89,7 @@ pub(super) fn add_pairs_vartime<const DOUBLE: bool>(
     let mut inverses = vectorized(
         cpu,
         #[inline(always)]
-        || multiply_runs::<DOUBLE>(cpu, pending, &mut exceptions, pool, pairs),
+        || multiply_runs::<DOUBLE>(cpu, pending, &mut exceptions, points, pairs),
     );
     // Fp inverts the integer n to 2⁵¹²/n. Slopes in radix 2²⁵⁸ need 2⁵¹⁸/n.
     invert_all(&mut inverses, |product| {
@@ -96,13 +98,13 @@ pub(super) fn add_pairs_vartime<const DOUBLE: bool>(
     vectorized(
         cpu,
         #[inline(always)]
-        || finish::<DOUBLE>(Lanes::load(cpu, inverses.each_ref()), pending, sums),
+        || finish::<DOUBLE>(Lanes::load(cpu, &inverses), pending, sums),
     );
 
     if !exceptions.is_empty() {
         let pairs: Vec<_> = exceptions.iter().map(|&i| pairs[i]).collect();
         let mut redone = vec![G1Affine::IDENTITY; pairs.len()];
-        batch_affine::add_pairs_vartime(pool, &pairs, &mut redone);
+        batch_affine::add_pairs_vartime(points, &pairs, &mut redone);
         exceptions
             .into_iter()
             .zip(redone)
@@ -116,7 +118,7 @@ fn multiply_runs<const DOUBLE: bool>(
     cpu: Ifma,
     pending: &mut Vec<Pending>,
     exceptions: &mut Vec<usize>,
-    pool: Pool,
+    points: &[G1Affine],
     pairs: &[[Term; 2]],
 ) -> [Fp; 8] {
     let (zero, one) = (U64x8::splat(cpu, 0), Lanes::splat(cpu, &Fp::ONE.0));
@@ -127,11 +129,11 @@ fn multiply_runs<const DOUBLE: bool>(
     for group in 0..pairs.len().div_ceil(8) {
         if let Some(ahead) = whole.get(group + 3) {
             for &term in ahead.as_flattened() {
-                prefetch(pool.unsigned(term));
+                prefetch(points, term.index());
             }
         }
         let eight = whole.get(group).unwrap_or(&padded);
-        let p = gather(cpu, pool, eight, 0);
+        let p = gather(cpu, points, eight, 0);
         let (rise, mut run, exceptional);
         if DOUBLE {
             // 3x² in radix 2²⁵⁶, below 2.6p, over 2y.
@@ -139,18 +141,17 @@ fn multiply_runs<const DOUBLE: bool>(
             run = (p.y + p.y).fold();
             exceptional = p.tag.equals(zero);
         } else {
-            let q = gather(cpu, pool, eight, 1);
+            let q = gather(cpu, points, eight, 1);
             rise = (q.y - p.y).plus_p(2).carry();
             run = (q.x - p.x).plus_p(1).carry();
             exceptional = p.tag.equals(q.tag) | p.tag.equals(zero) | q.tag.equals(zero);
         }
         if exceptional != 0 {
             run = run.blend(exceptional, one);
-            let lanes = (0..8).filter(|lane| exceptional >> lane & 1 == 1);
-            exceptions.extend(
-                lanes
-                    .map(|lane| 8 * group + lane)
-                    .filter(|&i| i < pairs.len()),
+            note(
+                exceptions,
+                8 * group..pairs.len().min(8 * group + 8),
+                exceptional,
             );
         }
         pending.push(Pending {
@@ -162,6 +163,12 @@ fn multiply_runs<const DOUBLE: bool>(
         product = product * run;
     }
     product.store()
+}
+
+#[cold]
+#[inline(never)]
+fn note(exceptions: &mut Vec<usize>, group: core::ops::Range<usize>, lanes: u8) {
+    exceptions.extend(group.filter(|i| lanes >> (i % 8) & 1 == 1));
 }
 
 /// The second pass, backwards, from the inverse of each lane's product.

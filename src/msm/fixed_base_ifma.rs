@@ -69,11 +69,11 @@ impl Points {
 impl LaneTable {
     pub(super) fn new(cpu: Ifma) -> Self {
         let table = GeneratorTable::<G1Curve>::new(DIGIT_BITS);
-        let lanes = |eight: [&Fp; 8]| {
+        let lanes = |eight: [Fp; 8]| {
             vectorized(
                 cpu,
                 #[inline(always)]
-                || Lanes::load(cpu, eight).enter(),
+                || Lanes::load(cpu, &eight).enter(),
             )
         };
         let windows = table
@@ -86,10 +86,10 @@ impl LaneTable {
             .map(|window| {
                 let xs = window
                     .each_ref()
-                    .map(|eight| lanes(eight.each_ref().map(|point| &point.x)));
+                    .map(|eight| lanes(eight.map(|point| point.x)));
                 let ys = window
                     .each_ref()
-                    .map(|eight| lanes(eight.each_ref().map(|point| &point.y)));
+                    .map(|eight| lanes(eight.map(|point| point.y)));
                 [xs, ys]
             });
         Self {

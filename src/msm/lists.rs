@@ -4,8 +4,9 @@
 //! additions, and a list of any length is done in logarithmically many.
 
 use alloc::vec::Vec;
+use core::hint::select_unpredictable;
 
-use super::batch_affine::{Adder, Pool, Term};
+use super::batch_affine::{Adder, Term};
 use crate::curve::G1Affine;
 
 /// Lists of terms, end to end.
@@ -34,6 +35,8 @@ const GROUP: u32 = 1 << 14;
 struct Open {
     index: u32,
     len: u32,
+    /// Its last term, which has no partner if the length is odd.
+    last: Term,
 }
 
 /// Sums lists, and keeps its working memory between calls.
@@ -44,8 +47,6 @@ pub(super) struct Summer {
     open: Vec<Open>,
     /// The terms of the open lists in pairs, for this round and for the next.
     pairs: [Vec<[Term; 2]>; 2],
-    /// For each list, its unpaired term, and in the end its sum.
-    last: Vec<Term>,
 }
 
 impl Summer {
@@ -80,54 +81,65 @@ impl Summer {
             sums,
             open,
             pairs: [pairs, next],
-            last,
         } = self;
-        // A list of k terms takes k − 1 additions, and slot 0 is the sum of an empty list.
+        // A list of k terms takes k − 1 additions, and may park one term here.
         let count = (ends[ends.len() - 1] - first) as usize;
-        if sums.len() <= count {
-            sums.resize(count + 1, G1Affine::IDENTITY);
+        if sums.len() < count {
+            sums.resize(count, G1Affine::IDENTITY);
         }
-        let sum_at = |slot: usize| Term::new(bases.len() + slot, false);
+        let sum_at = |slot: usize| Term::new(slot, false);
 
+        // The first round reads the bases and the others read `sums`, so unpaired terms move there.
         pairs.clear();
         open.clear();
-        last.clear();
-        let mut start = first;
-        for (index, &end) in (0..).zip(ends) {
-            let list = &terms[start as usize..end as usize];
-            pairs.extend_from_slice(list.as_chunks().0);
-            last.push(list.last().copied().unwrap_or(sum_at(0)));
-            if list.len() > 1 {
+        let (mut start, mut slot) = (first, 0);
+        for &end in ends {
+            let (index, len) = (out.len() as u32, end - start);
+            let (paired, unpaired) = terms[start as usize..end as usize].as_chunks();
+            pairs.extend_from_slice(paired);
+            out.push(if len == 1 {
+                unpaired[0].of(bases)
+            } else {
+                G1Affine::IDENTITY
+            });
+            if len > 1 {
+                let last = terms[end as usize - 1];
+                sums[slot] = bases[last.index()];
                 open.push(Open {
                     index,
-                    len: end - start,
+                    len,
+                    last: Term::new(slot, last.is_negative()),
                 });
+                slot += unpaired.len();
             }
             start = end;
         }
 
-        let mut slot = 1;
+        let mut source = Some(bases);
         while !open.is_empty() {
             let (done, free) = sums.split_at_mut(slot);
-            adder.add_vartime(Pool { bases, sums: done }, pairs, &mut free[..pairs.len()]);
+            adder.add_vartime(
+                source.take().unwrap_or(done),
+                pairs,
+                &mut free[..pairs.len()],
+            );
             // A list is now its new sums, then its unpaired term if it had one.
             next.clear();
-            open.retain_mut(|Open { index, len }| {
-                let (made, last) = (*len as usize / 2, &mut last[*index as usize]);
-                next.extend(
-                    (0..made / 2).map(|i| [sum_at(slot + 2 * i), sum_at(slot + 2 * i + 1)]),
-                );
-                slot += made;
-                match (made % 2, *len % 2) {
-                    (1, 1) => next.push([sum_at(slot - 1), *last]),
-                    (1, _) => *last = sum_at(slot - 1),
-                    _ => {}
-                }
+            open.retain_mut(|Open { index, len, last }| {
+                let made = *len as usize / 2;
+                *last = select_unpredictable(*len % 2 == 1, *last, sum_at(slot + made - 1));
                 *len = len.div_ceil(2);
+                let term = |i: usize| select_unpredictable(i < made, sum_at(slot + i), *last);
+                next.extend(
+                    (0..*len as usize / 2).map(|i| [sum_at(slot + 2 * i), term(2 * i + 1)]),
+                );
+                if *len == 1 {
+                    out[*index as usize] = sums[slot];
+                }
+                slot += made;
                 *len > 1
             });
             core::mem::swap(pairs, next);
         }
-        out.extend(last.iter().map(|&term| Pool { bases, sums }.get(term)));
     }
 }

@@ -2,7 +2,7 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::batch_affine::{Adder, Pool, Term};
+use super::batch_affine::{Adder, Term};
 use super::pippenger::{DIGIT_BITS, set_cost};
 use crate::curve::G1Affine;
 use crate::curve::digits::digit_count;
@@ -66,13 +66,6 @@ fn shift(points: &mut [G1Affine], bits: usize) {
     let (mut adder, mut before) = (Adder::default(), points.to_vec());
     for _ in 0..bits {
         before.copy_from_slice(points);
-        adder.double_vartime(
-            Pool {
-                bases: &before,
-                sums: &[],
-            },
-            &pairs,
-            points,
-        );
+        adder.double_vartime(&before, &pairs, points);
     }
 }

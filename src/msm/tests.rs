@@ -7,7 +7,7 @@ use group::Group;
 use proptest::prelude::*;
 use rand::RngExt;
 
-use super::batch_affine::{Pool, Term, add_pairs_vartime};
+use super::batch_affine::{Term, add_pairs_vartime};
 use super::pippenger::{DIGIT_BITS, Plan, signed_vartime};
 use super::*;
 use crate::curve::{G2, G2Affine};
@@ -89,11 +89,11 @@ proptest! {
 
     #[test]
     fn a_batch_adds_as_the_group_does((points, pairs) in batch()) {
-        let pool = Pool { bases: &points[..7], sums: &points[7..] };
+
         let mut sums = vec![G1Affine::GENERATOR; pairs.len()];
-        add_pairs_vartime(pool, &pairs, &mut sums);
+        add_pairs_vartime(&points, &pairs, &mut sums);
         for ([p, q], sum) in pairs.iter().zip(sums) {
-            prop_assert_eq!(G1::from(sum), G1::from(pool.get(*p)) + pool.get(*q));
+            prop_assert_eq!(G1::from(sum), G1::from(p.of(&points)) + q.of(&points));
         }
     }
 }
@@ -180,17 +180,13 @@ mod lanes {
     use crate::msm::fixed_base_ifma::LaneTable;
 
     fn check_twins(cpu: Ifma, points: &[G1Affine], pairs: &[[Term; 2]]) {
-        let pool = Pool {
-            bases: &points[..1],
-            sums: &points[1..],
-        };
         let (mut plain, mut fast) = (vec![points[0]; pairs.len()], vec![points[0]; pairs.len()]);
-        add_pairs_vartime(pool, pairs, &mut plain);
-        add_in_lanes::<false>(cpu, &mut Vec::new(), pool, pairs, &mut fast);
+        add_pairs_vartime(points, pairs, &mut plain);
+        add_in_lanes::<false>(cpu, &mut Vec::new(), points, pairs, &mut fast);
         assert_eq!(fast, plain);
         let twice: Vec<_> = pairs.iter().map(|pair| [pair[0]; 2]).collect();
-        add_pairs_vartime(pool, &twice, &mut plain);
-        add_in_lanes::<true>(cpu, &mut Vec::new(), pool, &twice, &mut fast);
+        add_pairs_vartime(points, &twice, &mut plain);
+        add_in_lanes::<true>(cpu, &mut Vec::new(), points, &twice, &mut fast);
         assert_eq!(fast, plain);
     }
 

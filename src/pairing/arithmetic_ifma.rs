@@ -11,7 +11,7 @@ use super::lines::{Evaluation, Line};
 use crate::backend::Ifma;
 use crate::field::lanes::{Lanes, Loose, Wide, limbwise};
 use crate::field::simd::{U64x8, vectorized};
-use crate::field::{FROBENIUS, Fp, Fp2, Fp12};
+use crate::field::{FROBENIUS, Fp2, Fp12};
 
 /// `low + X·high`: lane `i < 6` holds the coefficients of `wⁱ` and `wⁱ⁺⁶`, in radix `2²⁶⁰` and below
 /// `1.001p`. Lanes 6 and 7 hold values within the same bound that never reach the others.
@@ -89,8 +89,8 @@ impl Fp12Lanes {
             cpu,
             #[inline(always)]
             || Self {
-                low: Lanes::load(cpu, limbwise!(i in [0 1 2 3 4 5 0 0] => &g[i].c0)).enter(),
-                high: Lanes::load(cpu, limbwise!(i in [0 1 2 3 4 5 0 0] => &g[i].c1)).enter(),
+                low: Lanes::load(cpu, &limbwise!(i in [0 1 2 3 4 5 0 0] => g[i].c0)).enter(),
+                high: Lanes::load(cpu, &limbwise!(i in [0 1 2 3 4 5 0 0] => g[i].c1)).enter(),
             },
         )
     }
@@ -245,22 +245,16 @@ impl Arithmetic for Fp12Lanes {
 /// `l3` and `l5` of two lines at their points, in radix `2²⁶⁰` and below `1.001p`.
 #[inline(always)]
 fn evaluate(cpu: Ifma, [(l, at), (m, to)]: [(&Line, &Evaluation); 2]) -> Lanes {
-    let coefficients: [&Fp; 8] = [
-        &l.constant.c0,
-        &l.constant.c1,
-        &l.slope.c0,
-        &l.slope.c1,
-        &m.constant.c0,
-        &m.constant.c1,
-        &m.slope.c0,
-        &m.slope.c1,
+    let coefficients = Lanes::load_pairs(cpu, [&l.constant, &l.slope, &m.constant, &m.slope]);
+    let factors = [
+        [at.inverse_y; 2],
+        [at.x_over_y; 2],
+        [to.inverse_y; 2],
+        [to.x_over_y; 2],
     ];
-    let factors = [&at.inverse_y, &at.x_over_y, &to.inverse_y, &to.x_over_y];
-    let factors = Lanes::load(cpu, limbwise!(i in [0 0 1 1 2 2 3 3] => factors[i]));
+    let factors = Lanes::load_pairs(cpu, limbwise!(i in [0 1 2 3] => &factors[i]));
     // Both are in radix 2²⁵⁶, so the product is in 2²⁵², and below 1.04p.
-    (Lanes::load(cpu, coefficients) * factors)
-        .times(1 << 8)
-        .fold()
+    (coefficients * factors).times(1 << 8).fold()
 }
 
 impl ConditionallySelectable for Fp12Lanes {
