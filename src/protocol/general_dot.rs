@@ -50,13 +50,13 @@ pub(super) const VERIFIER_TABLE_BYTES: usize = 8 * MIB;
 
 /// The prover's half of the figure.
 #[derive(Clone)]
-pub(crate) struct Prover<E: Engine> {
+pub(super) struct Prover<E: Engine> {
     /// `[U]₁`
-    pub(crate) u: Bases<E>,
+    pub(super) u: Bases<E>,
 }
 
 impl<E: Engine> Prover<E> {
-    pub(crate) fn new(u: Vec<E::G1Affine>, b2: usize) -> Self {
+    pub(super) fn new(u: Vec<E::G1Affine>, b2: usize) -> Self {
         Self {
             u: Bases::rows(u, b2),
         }
@@ -70,11 +70,11 @@ impl<E: Engine> Prover<E> {
 
 /// The verifier's half of the figure. The delegated scheme takes `[γ]₂` for its `g2`.
 #[derive(Clone)]
-pub(crate) struct Verifier<E: Engine> {
+pub(super) struct Verifier<E: Engine> {
     /// `[wᵀU]₁`
-    pub(crate) wu: Bases<E>,
+    pub(super) wu: Bases<E>,
     /// `[w]₂`
-    pub(crate) w: Partners<E>,
+    pub(super) w: Partners<E>,
 }
 
 /// The points of the check `Π e(θᵢ, [wᵢ]) = e(expected, g2)`, and the value that it vouches for.
@@ -88,7 +88,7 @@ pub(super) struct Check<E: Engine> {
 }
 
 impl<E: Engine> Verifier<E> {
-    pub(crate) fn new(wu: Vec<E::G1Affine>, w: Vec<E::G2Affine>) -> Self {
+    pub(super) fn new(wu: Vec<E::G1Affine>, w: Vec<E::G2Affine>) -> Self {
         Self {
             wu: Bases::row(wu),
             w: Partners::new(w),

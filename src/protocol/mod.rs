@@ -52,4 +52,5 @@ pub use error::{Error, Rejection};
 pub use key::{KeyId, KeyInfo};
 pub(crate) use key::{Stamp, curve_code};
 pub use options::Options;
-pub(crate) use points::{Bases, Partners};
+pub(crate) use points::Bases;
+use points::Partners;

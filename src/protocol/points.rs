@@ -26,7 +26,7 @@ impl<E: Engine> Bases<E> {
         Self::rows(points, width)
     }
 
-    pub(crate) fn rows(points: Vec<E::G1Affine>, width: usize) -> Self {
+    pub(super) fn rows(points: Vec<E::G1Affine>, width: usize) -> Self {
         Self {
             points,
             width,
@@ -76,13 +76,13 @@ pub(super) fn sum<'a, E: Engine>(points: impl IntoIterator<Item = &'a E::G1Affin
 
 /// Points of G2 that points of G1 are paired with.
 #[derive(Clone)]
-pub(crate) struct Partners<E: Engine> {
-    pub(crate) points: Vec<E::G2Affine>,
+pub(super) struct Partners<E: Engine> {
+    pub(super) points: Vec<E::G2Affine>,
     lines: Option<Vec<E::G2Prepared>>,
 }
 
 impl<E: Engine> Partners<E> {
-    pub(crate) fn new(points: Vec<E::G2Affine>) -> Self {
+    pub(super) fn new(points: Vec<E::G2Affine>) -> Self {
         Self {
             points,
             lines: None,

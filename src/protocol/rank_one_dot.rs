@@ -32,6 +32,7 @@ use crate::{
     engine::{Bn256, Engine},
     field::{Fr, Scalar},
     linalg::combine_blocks,
+    parallel,
 };
 
 /// The budget of one table of `[η]₁`.
@@ -49,14 +50,14 @@ pub(super) fn add_rank_one<F: Scalar>(sums: &mut [F], mu: &[F], eta: &[F]) {
 
 /// The prover's half of the figure.
 #[derive(Clone)]
-pub(crate) struct Prover<E: Engine> {
+pub(super) struct Prover<E: Engine> {
     /// `[η]₁`
-    pub(crate) eta: Bases<E>,
+    pub(super) eta: Bases<E>,
     b1: usize,
 }
 
 impl<E: Engine> Prover<E> {
-    pub(crate) fn new(eta: Vec<E::G1Affine>, b1: usize) -> Self {
+    pub(super) fn new(eta: Vec<E::G1Affine>, b1: usize) -> Self {
         Self {
             eta: Bases::row(eta),
             b1,
@@ -73,42 +74,74 @@ impl<E: Engine> Prover<E> {
     }
 }
 
-/// The verifier's half of the figure.
+/// The verifier's half of the figure, for `N` dot products at once.
+///
+/// Their keys, proofs and challenges are laid end to end, so that the sum of their `N` checks takes
+/// one multi-scalar multiplication for each side.
 #[derive(Clone)]
-pub(crate) struct Verifier<E: Engine> {
-    /// `[η]₁`
-    pub(crate) eta: Bases<E>,
-    /// `[μ]₂`
-    pub(crate) mu: Partners<E>,
+pub(super) struct Verifier<E: Engine, const N: usize> {
+    cuts: [Cut; N],
+    /// Each `[η]₁`
+    eta: Bases<E>,
+    /// Each `[μ]₂`
+    pub(super) mu: Partners<E>,
 }
 
-impl<E: Engine> Verifier<E> {
-    pub(crate) fn new(eta: Vec<E::G1Affine>, mu: Vec<E::G2Affine>) -> Self {
+impl<E: Engine, const N: usize> Verifier<E, N> {
+    pub(super) fn new(
+        cuts: [Cut; N],
+        eta: [Vec<E::G1Affine>; N],
+        mu: [Vec<E::G2Affine>; N],
+    ) -> Self {
         Self {
-            eta: Bases::row(eta),
-            mu: Partners::new(mu),
+            cuts,
+            eta: Bases::row(eta.concat()),
+            mu: Partners::new(mu.concat()),
         }
     }
 
-    /// A fresh `v`, with an entry for each block.
+    /// A fresh `v` for each product, with an entry for each block.
     pub(super) fn challenge(&self, rng: &mut (impl CryptoRng + ?Sized)) -> Vec<E::Fr> {
         random::challenges(self.mu.points.len(), rng)
     }
 
-    /// `⟨z, v⟩ − ⟨[η], Σ vᵢYᵢ⟩`, which is zero for every `v` exactly if `z` is right.
-    pub(super) fn defect(&self, y: &[E::Fr], z: &[E::G1Affine], v: &[E::Fr]) -> E::G1 {
-        let yv = combine_blocks(y, self.eta.width(), v);
+    /// `⟨z, v⟩ − ⟨[η], Σ vᵢYᵢ⟩`, summed over the products. It is zero for every `v` exactly if each
+    /// `z` is right.
+    pub(super) fn defect(&self, ys: [&[E::Fr]; N], z: &[E::G1Affine], v: &[E::Fr]) -> E::G1 {
+        let vs = split(v, self.cuts.map(|cut| cut.blocks));
+        let yv = parallel::map(N, |k| combine_blocks(ys[k], self.cuts[k].width, vs[k])).concat();
         row_msms_vartime::<E>(z, v)[0].to_curve() - self.eta.msm_vartime(&yv)
     }
 
+    /// Each `[η]₁`.
+    pub(super) fn etas(&self) -> [&[E::G1Affine]; N] {
+        split(&self.eta.points, self.cuts.map(|cut| cut.width))
+    }
+
+    /// Each `[μ]₂`.
+    pub(super) fn mus(&self) -> [&[E::G2Affine]; N] {
+        split(&self.mu.points, self.cuts.map(|cut| cut.blocks))
+    }
+
     pub(super) fn absorb(&self, hash: &mut Transcript) {
-        hash.points(&self.eta.points).points(&self.mu.points);
+        for (eta, mu) in self.etas().into_iter().zip(self.mus()) {
+            hash.points(eta).points(mu);
+        }
     }
 
     pub(super) fn prepare(&mut self) {
-        self.eta.prepare(TABLE_BYTES);
+        self.eta.prepare(N * TABLE_BYTES);
         self.mu.prepare();
     }
+}
+
+/// Consecutive parts of these lengths.
+fn split<T, const N: usize>(mut items: &[T], lengths: [usize; N]) -> [&[T]; N] {
+    lengths.map(|length| {
+        let part;
+        (part, items) = items.split_at(length);
+        part
+    })
 }
 
 /// Keys for `u = μ ⊗ η`, cut to `length`, on the paper's curve. The caller wipes `μ` and `η`.
@@ -123,18 +156,15 @@ pub fn keygen_with<E: Engine>(
     eta: &[E::Fr],
     options: &Options,
 ) -> Result<(ProverKey<E>, VerifierKey<E>), Error> {
-    let Cut {
-        blocks: b1,
-        width: b2,
-        ..
-    } = Cut::new(length, mu.len(), eta.len())?;
+    let cut = Cut::new(length, mu.len(), eta.len())?;
     let ([eta], [mu]) = (
         publish(E::g1_multiples, [eta]),
         publish(E::g2_multiples, [mu]),
     );
 
-    let (prover, verifier) = (Prover::new(eta.clone(), b1), Verifier::new(eta, mu));
-    let cuts = [b1, b2, 0, 0, 0, 0];
+    let prover = Prover::new(eta.clone(), cut.blocks);
+    let verifier = Verifier::new([cut], [eta], [mu]);
+    let cuts = [cut.blocks, cut.width, 0, 0, 0, 0];
     let info = KeyInfo::new::<E>(
         "rank-one dot",
         (1, length),
@@ -180,7 +210,7 @@ impl<E: Engine> ProverKey<E> {
 #[derive(Clone)]
 pub struct VerifierKey<E: Engine = Bn256> {
     info: KeyInfo,
-    verifier: Verifier<E>,
+    verifier: Verifier<E, 1>,
 }
 
 impl<E: Engine> VerifierKey<E> {
@@ -194,7 +224,7 @@ impl<E: Engine> VerifierKey<E> {
         self.info.recognise(&proof.stamp)?;
         check_length("y", y, self.info.cols())?;
         let v = self.verifier.challenge(rng);
-        accept_if(self.verifier.defect(y, &proof.z, &v).is_identity().into())?;
+        accept_if(self.verifier.defect([y], &proof.z, &v).is_identity().into())?;
         // Π e(zᵢ, [μᵢ])
         Ok(pairing_product(&[(&proof.z, &self.verifier.mu)]))
     }

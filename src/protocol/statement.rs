@@ -12,6 +12,9 @@ pub(super) struct Statement<'a, F> {
     pub(super) ys: Vec<&'a [F]>,
 }
 
+/// The columns of `X` or `Y`.
+pub(super) type Vectors<F> = Vec<Vec<F>>;
+
 /// One vector that stands for several.
 type Combined<'a, F> = Cow<'a, [F]>;
 

@@ -30,6 +30,7 @@ use core::marker::PhantomData;
 use ed25519_dalek::{Signature, SigningKey, VerifyingKey};
 use group::CurveAffine;
 use rand_core::CryptoRng;
+use zeroize::Zeroizing;
 
 use self::hazmat::Secrets;
 use super::{
@@ -40,7 +41,7 @@ use super::{
     points::{MIB, publish},
     random,
     signature::{Message, signing_key},
-    statement::{Statement, check_batch},
+    statement::{Statement, Vectors, check_batch},
 };
 use crate::{
     engine::{Bn256, Engine},
@@ -157,7 +158,7 @@ impl<E: Engine> ProverKey<E> {
         &self,
         a: &(impl Operator<E::Fr> + ?Sized),
         xs: &[Vec<E::Fr>],
-    ) -> Result<(Vec<Vec<E::Fr>>, Proof<E>), Error> {
+    ) -> Result<(Vectors<E::Fr>, Proof<E>), Error> {
         let ys = matrix::apply_many(&self.info, a, xs)?;
         self.prove_results(xs, &ys).map(|proof| (ys, proof))
     }
@@ -208,7 +209,7 @@ impl<E: Engine> TrusteeKey<E> {
         let (x, y) = statement.combine(|| digest);
 
         // η = e(g1, g2)^(u·y + t·x)
-        let exponent = zeroize::Zeroizing::new(dot(&self.secrets.u, &y) + dot(&self.secrets.t, &x));
+        let exponent = Zeroizing::new(dot(&self.secrets.u, &y) + dot(&self.secrets.t, &x));
         let eta = E::gt_multiple(&exponent);
 
         let signature = message::<E>(&digest, &eta).sign(&self.signer);

@@ -5,7 +5,9 @@ use proptest::proptest;
 
 use crate::common::config;
 
-const PRESETS: [fn(usize, usize) -> Result<Shape, Error>; 4] = [
+type Preset = fn(usize, usize) -> Result<Shape, Error>;
+
+const PRESETS: [Preset; 4] = [
     Shape::for_prover,
     Shape::balanced,
     Shape::for_verifier,

@@ -22,7 +22,7 @@
 //! # Ok::<(), matproof::protocol::Error>(())
 //! ```
 
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 
 use group::{Curve, Group};
 use rand_core::CryptoRng;
@@ -32,7 +32,7 @@ use self::hazmat::Secrets;
 use super::{affordable, publish_entries};
 use crate::{
     engine::{Bn256, Engine},
-    field::{Fr, Scalar},
+    field::{Fr, Scalar, Words},
     linalg::{Dense, combine_blocks},
     parallel,
     protocol::{
@@ -216,13 +216,12 @@ impl<E: Engine> VerifierKey<E> {
 
 /// `Π basesⱼ^exponentsⱼ`, by buckets on each byte of the exponents.
 fn multi_exp_vartime<G: Group<Scalar: Scalar>>(bases: &[G], exponents: &[G::Scalar]) -> G {
-    use crate::field::Words;
     let exponents: Vec<_> = exponents
         .iter()
         .map(|k| k.to_words().map(u64::to_le_bytes))
         .collect();
     let windows = parallel::map(32, |byte| {
-        let mut buckets = vec![None; 256];
+        let mut buckets = [None; 256];
         for (&base, exponent) in bases.iter().zip(&exponents) {
             let bucket = &mut buckets[usize::from(exponent.as_flattened()[byte])];
             *bucket = Some(bucket.map_or(base, |sum: G| sum + base));

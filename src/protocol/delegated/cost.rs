@@ -57,7 +57,7 @@ pub(super) fn cheapest(m: usize, n: usize, goal: Goal) -> [usize; 3] {
 
     let prover = star(n, 1) + star(m, b1) + 2 * star(n, c1);
     let verifier = verify_rank_one(m, b1) + 2 * verify_rank_one(n, c1);
-    let verifier = verifier + 2 * MILLER_LOOP + FINAL_EXPONENTIATION;
+    let verifier = verifier + PREPARED_MSM + PROOF_MSM + 2 * MILLER_LOOP + FINAL_EXPONENTIATION;
     let d1 = best(n, |d1| {
         // In units of 10 µs the best product is below 2¹²⁸, so only losers saturate.
         let power = |cost: u64, exponent| u128::from(cost / 10_000).saturating_pow(exponent);
@@ -79,21 +79,23 @@ fn star(length: u64, blocks: u64) -> u64 {
     length * PREPARED_TERM + blocks * PREPARED_MSM
 }
 
-/// What Figures 2 and 3 share: combining the blocks, one row of the key, a pairing for each block.
+/// What Figures 2 and 3 share: combining the blocks, a row of the key, a pairing for each block.
 fn verify_blocks(length: u64, blocks: u64) -> u64 {
     let pairing = MILLER_LOOP + KEY_POINT / CHECKS_PER_LOAD;
-    length * FIELD_TERM + star(length.div_ceil(blocks), 1) + blocks * pairing
+    length * FIELD_TERM + length.div_ceil(blocks) * PREPARED_TERM + blocks * pairing
 }
 
-/// A row of `length` points of the proof, decoded and combined.
-fn proof_row(length: u64) -> u64 {
-    PROOF_MSM + length * (PROOF_POINT + PROOF_TERM)
+/// Decoding and combining `count` points of the proof.
+fn proof_terms(count: u64) -> u64 {
+    count * (PROOF_POINT + PROOF_TERM)
 }
 
+/// Figure 2, but for the fixed costs of its multiplications, which all three share.
 fn verify_rank_one(length: u64, blocks: u64) -> u64 {
-    verify_blocks(length, blocks) + proof_row(blocks)
+    verify_blocks(length, blocks) + proof_terms(blocks)
 }
 
+/// Figure 3.
 fn verify_general(length: u64, blocks: u64) -> u64 {
-    verify_blocks(length, blocks) + blocks * proof_row(blocks)
+    verify_blocks(length, blocks) + PREPARED_MSM + blocks * (PROOF_MSM + proof_terms(blocks))
 }

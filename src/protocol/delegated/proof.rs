@@ -28,12 +28,10 @@ impl<E: Engine> Proof<E> {
         &mut self.points
     }
 
-    /// `ζ` and `[s1, s2, z, C]`.
-    pub(super) fn parts(&self) -> (E::G1Affine, [&[E::G1Affine]; 4]) {
+    /// `ζ`; `s1`, `s2` and `z` end to end; `C`.
+    pub(super) fn parts(&self) -> (E::G1Affine, &[E::G1Affine], &[E::G1Affine]) {
         let [b1, _, c1, ..] = self.stamp.cuts;
-        let (s1, rest) = self.points[1..].split_at(c1);
-        let (s2, rest) = rest.split_at(c1);
-        let (z, c) = rest.split_at(b1);
-        (self.points[0], [s1, s2, z, c])
+        let (s1_s2_z, c) = self.points[1..].split_at(2 * c1 + b1);
+        (self.points[0], s1_s2_z, c)
     }
 }

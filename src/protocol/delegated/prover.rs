@@ -8,7 +8,10 @@ use crate::{
     linalg::Operator,
     parallel::join,
     protocol::{
-        Bases, Error, KeyInfo, general_dot, key::keys, matrix, rank_one_dot, statement::Statement,
+        Bases, Error, KeyInfo, general_dot,
+        key::keys,
+        matrix, rank_one_dot,
+        statement::{Statement, Vectors},
         trustee::OMEGA_TABLE_BYTES,
     },
 };
@@ -48,7 +51,7 @@ impl<E: Engine> ProverKey<E> {
         &self,
         a: &(impl Operator<E::Fr> + ?Sized),
         xs: &[Vec<E::Fr>],
-    ) -> Result<(Vec<Vec<E::Fr>>, Proof<E>), Error> {
+    ) -> Result<(Vectors<E::Fr>, Proof<E>), Error> {
         let ys = matrix::apply_many(&self.info, a, xs)?;
         self.prove_results(xs, &ys).map(|proof| (ys, proof))
     }

@@ -25,14 +25,10 @@ use crate::{
 pub struct VerifierKey<E: Engine = Bn256> {
     pub(crate) info: KeyInfo,
     shape: Shape,
-    /// `[τ1]₁` and `[ρ1]₂`
-    t1: rank_one_dot::Verifier<E>,
-    /// `[τ2]₁` and `[ρ2]₂`
-    t2: rank_one_dot::Verifier<E>,
-    /// `[η]₁` and `[μ]₂`
-    u: rank_one_dot::Verifier<E>,
+    /// `[τ1]₁, [τ2]₁, [η]₁` and `[ρ1]₂, [ρ2]₂, [μ]₂`
+    rank_one: rank_one_dot::Verifier<E, 3>,
     /// `[δϖᵀV]₁` and `[γϖ]₂`
-    v: general_dot::Verifier<E>,
+    general: general_dot::Verifier<E>,
     gamma: Partners<E>,
     g2: Partners<E>,
 }
@@ -82,26 +78,23 @@ impl<E: Engine> VerifierKey<E> {
         proof: &Proof<E>,
         rng: &mut (impl CryptoRng + ?Sized),
     ) -> bool {
-        let (zeta, [s1, s2, z, c]) = proof.parts();
-        let (v1, v2) = (self.t1.challenge(rng), self.t2.challenge(rng));
-        let (v3, v4) = (self.u.challenge(rng), self.v.challenge(rng));
+        let (zeta, s1_s2_z, c) = proof.parts();
+        let (v1_v2_v3, v4) = (self.rank_one.challenge(rng), self.general.challenge(rng));
 
         // Figure 2 three times, and Figure 3 once.
-        let ((defect1, defect2), (defect3, check4)) = join(
-            || join(|| self.t1.defect(x, s1, &v1), || self.t2.defect(x, s2, &v2)),
-            || join(|| self.u.defect(y, z, &v3), || self.v.check(x, c, &v4)),
+        let (defect, check) = join(
+            || self.rank_one.defect([x, x, y], s1_s2_z, &v1_v2_v3),
+            || self.general.check(x, c, &v4),
         );
 
         let product = pairing_product(&[
             // Checks 1 to 3, and the left side of check 5.
-            (&single(defect1 + defect2 + defect3 - zeta), &self.g2),
+            (&single(defect - zeta), &self.g2),
             // The right side of check 5, but for the trace.
-            (s1, &self.t1.mu),
-            (s2, &self.t2.mu),
-            (z, &self.u.mu),
+            (s1_s2_z, &self.rank_one.mu),
             // Check 4, and the trace.
-            (&check4.theta, &self.v.w),
-            (&single(check4.trace - check4.expected), &self.gamma),
+            (&check.theta, &self.general.w),
+            (&single(check.trace - check.expected), &self.gamma),
         ]);
         product.is_identity().into()
     }
@@ -164,10 +157,8 @@ impl<E: Engine> VerifierKey<E> {
     /// Builds tables, at most 20 MiB, and the lines of each point of G2, which speed up every later
     /// check. They do not pay for one.
     pub fn prepare(&mut self) {
-        self.t1.prepare();
-        self.t2.prepare();
-        self.u.prepare();
-        self.v.prepare(general_dot::VERIFIER_TABLE_BYTES);
+        self.rank_one.prepare();
+        self.general.prepare(general_dot::VERIFIER_TABLE_BYTES);
         self.gamma.prepare();
         self.g2.prepare();
     }
@@ -184,25 +175,20 @@ impl<E: Engine> VerifierKey<E> {
         [tau1, tau2, eta, delta_varpi_v]: [Vec<E::G1Affine>; 4],
         [rho1, rho2, mu, gamma_varpi, gamma]: [Vec<E::G2Affine>; 5],
     ) -> Self {
-        let t1 = rank_one_dot::Verifier::new(tau1, rho1);
-        let t2 = rank_one_dot::Verifier::new(tau2, rho2);
-        let u = rank_one_dot::Verifier::new(eta, mu);
-        let v = general_dot::Verifier::new(delta_varpi_v, gamma_varpi);
+        let cuts = [shape.c, shape.c, shape.b];
+        let rank_one = rank_one_dot::Verifier::new(cuts, [tau1, tau2, eta], [rho1, rho2, mu]);
+        let general = general_dot::Verifier::new(delta_varpi_v, gamma_varpi);
         let dimensions = (shape.rows(), shape.cols());
         let info = KeyInfo::new::<E>("delegated", dimensions, shape.to_array(), context, |hash| {
-            t1.absorb(hash);
-            t2.absorb(hash);
-            u.absorb(hash);
-            v.absorb(hash);
+            rank_one.absorb(hash);
+            general.absorb(hash);
             hash.points(&gamma);
         });
         Self {
             info,
             shape,
-            t1,
-            t2,
-            u,
-            v,
+            rank_one,
+            general,
             gamma: Partners::new(gamma),
             g2: Partners::generator(),
         }
@@ -210,11 +196,13 @@ impl<E: Engine> VerifierKey<E> {
 
     /// `[τ1], [τ2], [η], [δϖᵀV]`
     pub(crate) fn g1_points(&self) -> [&[E::G1Affine]; 4] {
-        [&self.t1.eta, &self.t2.eta, &self.u.eta, &self.v.wu].map(|bases| &bases.points[..])
+        let [tau1, tau2, eta] = self.rank_one.etas();
+        [tau1, tau2, eta, &self.general.wu.points]
     }
 
     /// `[ρ1], [ρ2], [μ], [γϖ], [γ]`
     pub(crate) fn g2_points(&self) -> [&[E::G2Affine]; 5] {
-        [&self.t1.mu, &self.t2.mu, &self.u.mu, &self.v.w, &self.gamma].map(|list| &list.points[..])
+        let [rho1, rho2, mu] = self.rank_one.mus();
+        [rho1, rho2, mu, &self.general.w.points, &self.gamma.points]
     }
 }
