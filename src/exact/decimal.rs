@@ -4,7 +4,7 @@ use alloc::string::{String, ToString};
 use core::fmt;
 use core::str::FromStr;
 
-use crypto_bigint::BoxedUint;
+use crypto_bigint::{BoxedUint, Word};
 
 use super::integer::Integer;
 use super::{Error, MAX_DIGITS, MAX_EXPONENT, Number, Scale};
@@ -12,39 +12,53 @@ use super::{Error, MAX_DIGITS, MAX_EXPONENT, Number, Scale};
 /// This many digits always fit a `u64`.
 const WORD_DIGITS: usize = 19;
 
-/// The length of the run of digits at the start of `text`, and `value` with those digits appended,
-/// modulo 2⁶⁴.
+/// The powers of ten that fit a `u64`.
+const TENS: [u64; WORD_DIGITS + 1] = {
+    let mut powers = [1; WORD_DIGITS + 1];
+    let mut k = 1;
+    while k < powers.len() {
+        powers[k] = 10 * powers[k - 1];
+        k += 1;
+    }
+    powers
+};
+
+/// The length of the run of digits, up to `most ≤ 8`, at the start of eight bytes, and `value`
+/// with those digits appended, modulo 2⁶⁴. It has no branch to mispredict.
+#[inline(always)]
+fn eight_digits(bytes: [u8; 8], most: usize, value: u64) -> (usize, u64) {
+    const BYTES: u64 = u64::MAX / 255;
+    // A digit's byte becomes 0 to 9. Any other gets its top bit set here or by adding 118, and a
+    // carry disturbs only the bytes after it.
+    let word = u64::from_le_bytes(bytes) ^ (BYTES * u64::from(b'0'));
+    let others = (word | word.wrapping_add(BYTES * 118)) & (BYTES * 128);
+    let len = most.min(others.trailing_zeros() as usize / 8);
+    // The digits move to the top. Neighbours then merge into twos, fours and an eight.
+    let half_shift = 32 - 4 * len;
+    let ones = word << half_shift << half_shift;
+    let twos = (ones.wrapping_mul((10 << 8) + 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+    let fours = (twos.wrapping_mul((100 << 16) + 1) >> 16) & 0x0000_ffff_0000_ffff;
+    let run = fours.wrapping_mul((10_000 << 32) + 1) >> 32;
+    (len, value.wrapping_mul(TENS[len]).wrapping_add(run))
+}
+
+/// The same for a run of any length.
 #[inline(always)]
 fn digits(text: &[u8], mut value: u64) -> (usize, u64) {
-    const BYTES: u64 = u64::MAX / 255;
-    const TENS: [u64; 9] = [
-        1,
-        10,
-        100,
-        1000,
-        10_000,
-        100_000,
-        1_000_000,
-        10_000_000,
-        100_000_000,
-    ];
     let mut len = 0;
-    while let Some(&eight) = text[len..].first_chunk() {
-        // A digit's byte becomes 0 to 9. Any other gets its top bit set here or by adding 118, and
-        // a carry disturbs only the bytes after it.
-        let word = u64::from_le_bytes(eight) ^ (BYTES * u64::from(b'0'));
-        let others = (word | word.wrapping_add(BYTES * 118)) & (BYTES * 128);
-        let count = others.trailing_zeros() / 8;
-        // The digits move to the top. Neighbours then merge into twos, fours and an eight.
-        let ones = word.unbounded_shl(64 - 8 * count);
-        let twos = (ones.wrapping_mul((10 << 8) + 1) >> 8) & 0x00ff_00ff_00ff_00ff;
-        let fours = (twos.wrapping_mul((100 << 16) + 1) >> 16) & 0x0000_ffff_0000_ffff;
-        let run = fours.wrapping_mul((10_000 << 32) + 1) >> 32;
-        value = value.wrapping_mul(TENS[count as usize]).wrapping_add(run);
-        if count < 8 {
-            return (len + count as usize, value);
+    while let Some(window) = text[len..].first_chunk::<24>() {
+        let [first, second, third] = bytemuck::cast(*window);
+        let (a, short) = eight_digits(first, 8, value);
+        if a < 8 {
+            return (len + a, short);
         }
-        len += 8;
+        // A float has about 16 digits, so a branch here would be a coin toss.
+        let (b, longer) = eight_digits(second, 8, short);
+        let (c, longest) = eight_digits(third, b & 8, longer);
+        (len, value) = (len + 8 + b + c, longest);
+        if c < 8 {
+            return (len, value);
+        }
     }
     while let Some(digit @ b'0'..=b'9') = text.get(len) {
         value = value.wrapping_mul(10).wrapping_add((digit - b'0').into());
@@ -57,33 +71,43 @@ fn digits(text: &[u8], mut value: u64) -> (usize, u64) {
 #[inline(always)]
 fn sign(text: &[u8]) -> (bool, &[u8]) {
     let first = text.first().copied().unwrap_or_default();
-    let signed = first == b'-' || first == b'+';
+    // The two signs are two apart. One comparison keeps this free of branches.
+    let signed = first.wrapping_sub(b'+') & !2 == 0;
     (first == b'-', &text[usize::from(signed)..])
 }
 
 /// The value of the digits of `whole` followed by those of `fraction`.
 fn long_integer(whole: &[u8], fraction: &[u8]) -> Integer {
-    const SMALL_DIGITS: usize = 2 * WORD_DIGITS;
-    let words = whole
-        .chunks(WORD_DIGITS)
-        .chain(fraction.chunks(WORD_DIGITS));
-    if whole.len() + fraction.len() <= SMALL_DIGITS {
-        let append = |high: i128, word: &[u8]| {
-            high * i128::from(10u64.pow(word.len() as u32)) + i128::from(digits(word, 0).1)
-        };
-        return words.fold(0, append).into();
+    let len = whole.len() + fraction.len();
+    if len <= 2 * WORD_DIGITS {
+        let mut small = 0;
+        for_each_group([whole, fraction], |weight, group| {
+            small = small * i128::from(weight) + i128::from(group);
+        });
+        return small.into();
     }
-    // A digit takes less than half a byte.
-    let mut limbs = alloc::vec![0u64; (whole.len() + fraction.len()).div_ceil(16)];
-    for word in words {
-        let (shift, mut carry) = (10u64.pow(word.len() as u32), digits(word, 0).1);
-        for limb in &mut limbs {
-            (*limb, carry) = limb.carrying_mul(shift, carry);
+    // log₂ 10 < 3.322.
+    let mut magnitude = BoxedUint::zero_with_precision((len as u32 * 3322).div_ceil(1000));
+    for_each_group([whole, fraction], |weight, mut carry| {
+        for word in magnitude.as_mut_words() {
+            (*word, carry) = word.carrying_mul(weight, carry);
+        }
+    });
+    Integer::new(false, magnitude)
+}
+
+/// Calls `visit(10^len, value)` on consecutive groups of digits that fit a machine word.
+#[inline(always)]
+fn for_each_group(parts: [&[u8]; 2], mut visit: impl FnMut(Word, Word)) {
+    for part in parts {
+        for group in part.chunks(2 * size_of::<Word>()) {
+            let (eights, rest) = group.as_chunks();
+            let value = eights
+                .iter()
+                .fold(0, |value, &eight| eight_digits(eight, 8, value).1);
+            visit(TENS[group.len()] as Word, digits(rest, value).1 as Word);
         }
     }
-    limbs.iter_mut().for_each(|limb| *limb = limb.to_le());
-    let magnitude = BoxedUint::from_le_slice_vartime(bytemuck::cast_slice(&limbs));
-    Integer::new(false, magnitude)
 }
 
 impl Number {

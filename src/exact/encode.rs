@@ -11,14 +11,11 @@ use core::ops::Range;
 use super::arithmetic::{check_places, half_order};
 use super::integer::Integer;
 use super::matrix::Rows;
-use super::values::Values;
+use super::values::{TASK, Values, fill};
 use super::{Arithmetic, Error, Matrix, Mode, Number, Scale};
 use crate::field::Scalar;
 use crate::linalg::{self, AnyMatrix, Buffer, Kind, Operator};
 use crate::parallel;
-
-/// About how many entries a thread takes at a time.
-const TASK: usize = 1 << 14;
 
 /// Each narrow kind with its name and range, narrowest first.
 const KINDS: [(Kind, &str, i128, i128); 8] = [
@@ -167,7 +164,7 @@ impl Extremes {
         self.bound = Integer::from(sum).max(self.bound.clone());
     }
 
-    #[inline]
+    #[inline(always)]
     fn include(&mut self, integer: &Integer) {
         if self.least.cmp(integer).is_gt() {
             self.least = integer.clone();
@@ -335,8 +332,6 @@ fn buffer<T: bytemuck::Pod + Send>(
     item: impl Fn(usize) -> T + Send + Sync,
 ) -> Result<Buffer, Error> {
     let mut buffer = Buffer::zeroed::<T>(len)?;
-    parallel::for_each_chunk(buffer.as_mut_slice(), TASK, |start, slots| {
-        (start..).zip(slots).for_each(|(at, slot)| *slot = item(at));
-    });
+    fill(buffer.as_mut_slice(), item);
     Ok(buffer)
 }

@@ -23,7 +23,7 @@ pub struct Input<F> {
 
 impl Arithmetic {
     /// Turns `x` into integers times its least scale, one for all columns, and requires
-    /// `B·max|x| < r/2`. In modular arithmetic the integers are the residues nearest to zero.
+    /// `B·max|x| < r/2`. In [`Mode::Modulus`] the integers are the residues nearest to zero.
     pub fn input<F: Scalar>(&self, x: &Vectors) -> Result<Input<F>, Error> {
         let modulus = self.mode.modulus::<F>();
         let scales = (0..x.values.len()).map(|at| x.values.get(at).scale());
@@ -37,7 +37,9 @@ impl Arithmetic {
         let vectors = to_field(x, |at, number| {
             let integer = number.over(scale);
             let mut integer = integer.ok_or_else(|| Error::Fraction(x.place(at)))?;
-            if let Some(modulus) = &modulus {
+            if let Some(modulus) = &modulus
+                && (self.mode != Mode::Modular || !integer.is_within(modulus))
+            {
                 integer = integer.centred(modulus);
             }
             if !integer.is_within(&largest) {

@@ -33,6 +33,11 @@ pub(super) const FIVES: [i128; 55] = {
     powers
 };
 
+#[inline(always)]
+fn bits(small: i128) -> u32 {
+    u128::BITS - small.unsigned_abs().leading_zeros()
+}
+
 impl Integer {
     pub(super) const ZERO: Self = Small(0);
     pub(super) const ONE: Self = Small(1);
@@ -122,9 +127,19 @@ impl Integer {
         }
     }
 
+    fn into_magnitude(self) -> BoxedUint {
+        match self {
+            Small(_) => self.magnitude().into_owned(),
+            Big { magnitude, .. } => magnitude,
+        }
+    }
+
     /// The length of the magnitude in bits.
     pub(super) fn bits(&self) -> u32 {
-        self.magnitude().bit_width_vartime()
+        match self {
+            Small(small) => bits(*small),
+            Big { magnitude, .. } => magnitude.bit_width_vartime(),
+        }
     }
 
     /// How often 2 divides `self`, up to `most`.
@@ -139,7 +154,13 @@ impl Integer {
 
     #[inline]
     pub(super) fn abs(self) -> Self {
-        if self.is_negative() { self.neg() } else { self }
+        match self {
+            Small(small) => Small(small.abs()),
+            Big { magnitude, .. } => Big {
+                negative: false,
+                magnitude,
+            },
+        }
     }
 
     #[inline]
@@ -200,24 +221,28 @@ impl Integer {
     }
 
     /// `self · 2^twos · 5^fives`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn scaled(self, twos: u16, fives: u16) -> Self {
-        let product = match fives {
-            0 => self,
-            _ => self.mul(&Self::five_to(fives)),
-        };
-        match product {
-            _ if twos == 0 => product,
-            Small(small) if small.abs().leading_zeros() > twos.into() => Small(small << twos),
-            _ => product.shl_big(twos.into()),
+        if twos == 0 && fives == 0 {
+            return self;
         }
+        if let (Small(small), Some(&power)) = (&self, FIVES.get(usize::from(fives)))
+            && bits(*small) + bits(power) + u32::from(twos) < i128::BITS
+        {
+            return Small((small * power) << twos);
+        }
+        self.scaled_big(twos, fives)
     }
 
-    fn shl_big(&self, shift: u32) -> Self {
-        let magnitude = self.magnitude();
-        let mut wide = (&*magnitude).resize_unchecked(magnitude.bit_width_vartime() + shift);
-        wide.unbounded_shl_assign_vartime(shift);
-        Self::new(self.is_negative(), wide)
+    fn scaled_big(self, twos: u16, fives: u16) -> Self {
+        let (negative, bits) = (self.is_negative(), self.bits() + u32::from(twos));
+        let mut shifted = self.into_magnitude().resize_unchecked(bits);
+        shifted.unbounded_shl_assign_vartime(twos.into());
+        let shifted = Self::new(negative, shifted);
+        match fives {
+            0 => shifted,
+            _ => shifted.mul(&Self::five_to(fives)),
+        }
     }
 
     /// `self / 2^twos`, where that is a whole number.
@@ -241,7 +266,7 @@ impl Integer {
             Some(&power) => Small(power),
             None => {
                 let root = Self::five_to(k / 2);
-                root.mul(&root).scaled(0, k % 2)
+                root.mul(&root.clone().scaled(0, k % 2))
             }
         }
     }
@@ -263,7 +288,10 @@ impl Integer {
     }
 
     /// The residue in `[−modulus/2, modulus/2)`.
-    pub(super) fn centred(&self, modulus: &Self) -> Self {
+    pub(super) fn centred(self, modulus: &Self) -> Self {
+        if self.bits() + 1 < modulus.bits() {
+            return self;
+        }
         let (_, rest) = self.div_rem(modulus);
         if rest.add(&rest) < *modulus {
             rest

@@ -3,8 +3,9 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::values::{Values, filled, reserve};
+use super::values::{Values, filled, from_fn, reserve};
 use super::{Error, MAX_DIMENSION, MAX_SPARSE_ENTRIES, Number, Place};
+use crate::linalg::Buffer;
 
 /// A dense or sparse matrix of exact numbers. [`encode`](Self::encode) makes it an operator.
 #[derive(Clone, Debug)]
@@ -126,27 +127,46 @@ impl Matrix {
             .iter()
             .for_each(|&[i, _]| offsets[i as usize] += 1);
         (0..self.rows).for_each(|i| offsets[i + 1] += offsets[i]);
-        let mut sorted = filled((0, 0), positions.len())?;
+        // A key is a column above the index of a value.
+        let key = |col: u32, at: usize| (u64::from(col) << 32) + at as u64;
+        let (col, index) = (
+            |key: u64| (key >> 32) as u32,
+            |key: u64| key as u32 as usize,
+        );
+        let mut keys = Buffer::zeroed::<u64>(positions.len())?;
+        let keys = keys.as_mut_slice();
         for (at, [i, j]) in positions.into_iter().enumerate().rev() {
             offsets[i as usize] -= 1;
-            sorted[offsets[i as usize]] = (j, at as u32);
+            keys[offsets[i as usize]] = key(j, at);
         }
 
-        let (mut values, mut columns) = (Values::default(), Vec::new());
-        reserve(&mut columns, sorted.len())?;
+        // Repeats give way to their sum, a new value at the end. With those there are still fewer
+        // than 2³² values.
+        let mut len = 0;
         for i in 0..self.rows {
-            let row = &mut sorted[offsets[i]..offsets[i + 1]];
-            row.sort_unstable();
-            offsets[i] = columns.len();
-            for repeats in row.chunk_by(|a, b| a.0 == b.0) {
-                let value = |&(_, at): &(u32, u32)| rows.values.get(at as usize);
-                let (first, others) = (value(&repeats[0]).into_owned(), repeats[1..].iter());
-                values.push(others.fold(first, |sum, other| &sum + &value(other)))?;
-                columns.push(repeats[0].0);
+            let span = offsets[i]..offsets[i + 1];
+            keys[span.clone()].sort_unstable();
+            offsets[i] = len;
+            let mut at = span.start;
+            while let Some(repeats) = keys[at..span.end]
+                .chunk_by(|&a, &b| col(a) == col(b))
+                .next()
+            {
+                at += repeats.len();
+                keys[len] = if let [only] = *repeats {
+                    only
+                } else {
+                    let terms = repeats.iter().map(|&key| rows.values.get(index(key)));
+                    let sum = terms.fold(Number::ZERO, |sum, term| &sum + &term);
+                    rows.values.push(sum)?;
+                    key(col(repeats[0]), rows.values.len() - 1)
+                };
+                len += 1;
             }
         }
-        offsets[self.rows] = columns.len();
-        (rows.values, rows.pattern) = (values, Some((offsets, columns)));
+        offsets[self.rows] = len;
+        rows.values = rows.values.gathered(len, |at| index(keys[at]))?;
+        rows.pattern = Some((offsets, from_fn(len, 0, |at| col(keys[at]))?));
         Ok(rows)
     }
 }

@@ -52,7 +52,7 @@ pub use matrix::Matrix;
 pub use number::{Number, Scale};
 pub use quotients::Quotients;
 #[cfg(feature = "files")]
-pub(crate) use values::{Values, reserve};
+pub(crate) use values::{TASK, Values, reserve};
 pub use vectors::Vectors;
 
 /// The most digits in the text of a number.
@@ -68,4 +68,4 @@ pub const MAX_PLACES: u16 = 2000;
 pub const MAX_DIMENSION: usize = 1 << 30;
 
 /// The most stored entries in a sparse matrix.
-pub const MAX_SPARSE_ENTRIES: usize = u32::MAX as usize;
+pub const MAX_SPARSE_ENTRIES: usize = 1 << 31;

@@ -2,6 +2,8 @@
 
 use alloc::boxed::Box;
 use core::fmt;
+use core::hint::select_unpredictable;
+use core::num::NonZeroU64;
 use core::ops::{Add, Neg};
 
 use super::Error;
@@ -43,7 +45,7 @@ impl Scale {
     }
 
     /// `integer · self / finer`, where `finer` divides `self`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn refine(self, integer: Integer, finer: Self) -> Integer {
         integer.scaled(finer.twos - self.twos, finer.fives - self.fives)
     }
@@ -80,37 +82,57 @@ pub struct Number(Form);
 #[derive(Clone, PartialEq, Eq)]
 enum Form {
     /// The numerator's magnitude is below 2⁶⁴. Zero is not negative.
-    Word {
-        magnitude: u64,
-        negative: bool,
-        scale: Scale,
-    },
+    Word(u64, Signature),
     Wide(Box<(Integer, Scale)>),
 }
 
+/// A sign and a scale in one word, so that a parser writes a number with two stores. From the top,
+/// its 16-bit parts are 1, whether the number is negative, `b` and `a`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Signature(NonZeroU64);
+
+impl Signature {
+    #[inline(always)]
+    const fn new(negative: bool, scale: Scale) -> Self {
+        let parts = ((negative as u64) << 32) + ((scale.fives as u64) << 16) + scale.twos as u64;
+        Self(NonZeroU64::new((1 << 48) + parts).unwrap())
+    }
+
+    #[inline(always)]
+    fn negative(self) -> bool {
+        (self.0.get() >> 32) as u16 != 0
+    }
+
+    #[inline(always)]
+    fn scale(self) -> Scale {
+        Scale {
+            twos: self.0.get() as u16,
+            fives: (self.0.get() >> 16) as u16,
+        }
+    }
+}
+
 impl Number {
-    pub(crate) const ZERO: Self = Self(Form::Word {
-        magnitude: 0,
-        negative: false,
-        scale: Scale::ONE,
-    });
+    pub(crate) const ZERO: Self = Self(Form::Word(0, Signature::new(false, Scale::ONE)));
 
     /// `±magnitude · scale`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn from_word(negative: bool, mut magnitude: u64, mut scale: Scale) -> Self {
         if magnitude == 0 {
             return Self::ZERO;
         }
         let twos = scale.twos.min(magnitude.trailing_zeros() as u16);
         (magnitude, scale.twos) = (magnitude >> twos, scale.twos - twos);
+        // One decimal in five has a five to cancel, so the first is cancelled without a branch.
+        if scale.fives > 0 {
+            let divides = magnitude.is_multiple_of(5);
+            magnitude = select_unpredictable(divides, magnitude / 5, magnitude);
+            scale.fives -= u16::from(divides);
+        }
         while scale.fives > 0 && magnitude.is_multiple_of(5) {
             (magnitude, scale.fives) = (magnitude / 5, scale.fives - 1);
         }
-        Self(Form::Word {
-            magnitude,
-            negative,
-            scale,
-        })
+        Self(Form::Word(magnitude, Signature::new(negative, scale)))
     }
 
     /// `numerator · scale`.
@@ -118,19 +140,21 @@ impl Number {
         let twos = numerator.twos(scale.twos);
         (numerator, scale.twos) = (numerator.halved(twos), scale.twos - twos);
 
-        // Fives are cancelled a word at a time. A remainder has as many as the numerator has left.
+        // A binary float's text loses all its fives at once. Others lose them a word at a time,
+        // until a remainder shows how many are left.
         const FIVES_IN_WORD: u16 = 27;
-        let mut step = FIVES_IN_WORD.min(scale.fives);
+        let mut step = scale.fives;
         while step > 0 {
             let (quotient, rest) = numerator.div_rem(&Integer::five_to(step));
-            let [rest, ..] = rest.to_words();
-            if rest == 0 {
+            step = if rest == Integer::ZERO {
                 (numerator, scale.fives) = (quotient, scale.fives - step);
-                step = step.min(scale.fives);
+                step.min(scale.fives)
+            } else if step > FIVES_IN_WORD {
+                FIVES_IN_WORD
             } else {
-                let divides = |power: &&i128| rest.is_multiple_of(**power as u64);
-                step = FIVES[1..].iter().take_while(divides).count() as u16;
-            }
+                let divides = |power: &&i128| rest.to_words()[0].is_multiple_of(**power as u64);
+                FIVES[1..].iter().take_while(divides).count() as u16
+            };
         }
 
         let word = numerator.to_i128().map(|n| u64::try_from(n.abs()));
@@ -172,20 +196,23 @@ impl Number {
     #[inline]
     pub fn scale(&self) -> Scale {
         match &self.0 {
-            Form::Word { scale, .. } => *scale,
+            Form::Word(_, signature) => signature.scale(),
             Form::Wide(wide) => wide.1,
         }
     }
 
     /// The number divided by its scale.
-    #[inline]
+    #[inline(always)]
     pub(super) fn numerator(&self) -> Integer {
         match &self.0 {
-            &Form::Word {
-                magnitude,
-                negative,
-                ..
-            } => Integer::Small(i128::from(magnitude) * if negative { -1 } else { 1 }),
+            &Form::Word(magnitude, signature) => {
+                let magnitude = i128::from(magnitude);
+                Integer::Small(select_unpredictable(
+                    signature.negative(),
+                    -magnitude,
+                    magnitude,
+                ))
+            }
             Form::Wide(wide) => wide.0.clone(),
         }
     }
@@ -201,6 +228,17 @@ impl Number {
     #[inline]
     pub fn to_i128(&self) -> Option<i128> {
         self.over(Scale::ONE)?.to_i128()
+    }
+
+    /// The number, if it is an `i32`.
+    #[inline(always)]
+    pub(super) fn to_i32(&self) -> Option<i32> {
+        match self.0 {
+            Form::Word(_, signature) if signature.scale() == Scale::ONE => {
+                self.numerator().to_i128()?.try_into().ok()
+            }
+            _ => None,
+        }
     }
 
     /// The float that equals the number, if there is one. For the nearest, parse its text.
@@ -239,11 +277,9 @@ impl Neg for Number {
     #[inline]
     fn neg(self) -> Self {
         match self.0 {
-            Form::Word {
-                magnitude,
-                negative,
-                scale,
-            } => Self::from_word(!negative, magnitude, scale),
+            Form::Word(magnitude, signature) => {
+                Self::from_word(!signature.negative(), magnitude, signature.scale())
+            }
             Form::Wide(wide) => Self(Form::Wide(Box::new((wide.0.neg(), wide.1)))),
         }
     }

@@ -5,6 +5,10 @@ use alloc::vec::Vec;
 use core::mem;
 
 use super::{Error, Number};
+use crate::parallel;
+
+/// About how many numbers a thread takes at a time.
+pub(crate) const TASK: usize = 1 << 14;
 
 /// A list of numbers. Growing it reports a lack of memory.
 #[derive(Clone, Debug)]
@@ -20,8 +24,11 @@ impl Default for Values {
 }
 
 /// Makes room for `more` items.
-#[inline]
+#[inline(always)]
 pub(crate) fn reserve<T>(items: &mut Vec<T>, more: usize) -> Result<(), Error> {
+    if more <= items.capacity() - items.len() {
+        return Ok(());
+    }
     items.try_reserve(more).map_err(|_| Error::Memory)
 }
 
@@ -64,7 +71,7 @@ impl Values {
     #[inline(always)]
     pub(crate) fn push(&mut self, number: Number) -> Result<(), Error> {
         if let Self::Small(small) = self
-            && let Some(Ok(value)) = number.to_i128().map(i32::try_from)
+            && let Some(value) = number.to_i32()
         {
             reserve(small, 1)?;
             small.push(value);
@@ -102,6 +109,20 @@ impl Values {
         Ok(numbers)
     }
 
+    /// The list of the numbers at `index(0), …, index(len − 1)`.
+    pub(super) fn gathered(
+        &self,
+        len: usize,
+        index: impl Fn(usize) -> usize + Sync,
+    ) -> Result<Self, Error> {
+        Ok(match self {
+            Self::Small(small) => Self::Small(from_fn(len, 0, |at| small[index(at)])?),
+            Self::Any(numbers) => {
+                Self::Any(from_fn(len, Number::ZERO, |at| numbers[index(at)].clone())?)
+            }
+        })
+    }
+
     /// Turns a `rows × cols` array, row after row, into its transpose.
     pub(crate) fn transposed(self, rows: usize, cols: usize) -> Result<Self, Error> {
         Ok(match self {
@@ -110,6 +131,23 @@ impl Values {
             Self::Any(numbers) => Self::Any(transposed(numbers, rows, cols, Number::ZERO)?),
         })
     }
+}
+
+pub(super) fn from_fn<T: Clone + Send>(
+    len: usize,
+    zero: T,
+    item: impl Fn(usize) -> T + Sync,
+) -> Result<Vec<T>, Error> {
+    let mut items = filled(zero, len)?;
+    fill(&mut items, item);
+    Ok(items)
+}
+
+/// Sets each slot to `item` of its index, on all threads.
+pub(super) fn fill<T: Send>(slots: &mut [T], item: impl Fn(usize) -> T + Sync) {
+    parallel::for_each_chunk(slots, TASK, |start, slots| {
+        (start..).zip(slots).for_each(|(at, slot)| *slot = item(at));
+    });
 }
 
 fn transposed<T: Clone>(
