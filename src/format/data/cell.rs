@@ -18,8 +18,10 @@ const MARKERS: [&str; 14] = [
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Look {
     Empty,
-    /// A number, a mistyped one, or a marker such as `nan`.
+    /// A number, or a mistyped one.
     Value,
+    /// What stands for a missing value, such as `nan`. It may also be a name.
+    Marker,
     Word,
 }
 
@@ -29,7 +31,9 @@ pub(super) fn look(cell: &[u8]) -> Look {
     }
     let text = String::from_utf8_lossy(cell);
     let first = text.chars().find(|c| c.is_alphanumeric());
-    if first.is_some_and(char::is_numeric) || is_marker(cell) {
+    if is_marker(cell) {
+        Look::Marker
+    } else if first.is_some_and(char::is_numeric) {
         Look::Value
     } else {
         Look::Word
@@ -43,7 +47,7 @@ fn is_marker(cell: &[u8]) -> bool {
             .as_bytes()
             .eq_ignore_ascii_case(unsigned.unwrap_or(cell))
     };
-    MARKERS.iter().any(is) || is_spreadsheet_error(cell)
+    MARKERS.iter().any(is) || is_spreadsheet_error(cell) || cell.iter().all(|&byte| byte == b'#')
 }
 
 /// The cell in plain notation, if it is well formed with this decimal mark: a typographic minus
@@ -102,16 +106,40 @@ pub(super) fn evidence(cell: &[u8]) -> Evidence {
     }
 }
 
-/// The number in a cell. Where the decimal mark is not known, the cell must not depend on it.
-pub(super) fn parse(cell: &[u8], mark: Option<Decimal>) -> Result<Number, Error> {
-    if mark.is_none() && evidence(cell) != Evidence::None {
+/// What is known of a file's decimal mark.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Mark {
+    /// It is stated or shown, so the other mark groups thousands.
+    Known(Decimal),
+    /// It is the point for want of other signs, so a comma is a surprise.
+    Plain,
+    /// It could be either, so no cell may depend on it.
+    Unknown,
+}
+
+impl Mark {
+    /// Whether plain notation means what it says.
+    #[inline]
+    pub(super) fn is_point(self) -> bool {
+        matches!(self, Self::Plain | Self::Known(Decimal::Point))
+    }
+}
+
+/// The number in a table's cell.
+pub(super) fn parse(cell: &[u8], mark: Mark) -> Result<Number, Error> {
+    let (mark, doubt) = match mark {
+        Mark::Known(mark) => (mark, false),
+        Mark::Plain => (Decimal::Point, cell.contains(&b',')),
+        Mark::Unknown => (Decimal::Point, true),
+    };
+    if doubt && evidence(cell) != Evidence::None {
         return Err(Error::ambiguous(format!(
-            "the file does not show whether {} has a decimal mark or a thousands separator; pass \
-             --decimal point or --decimal comma",
+            "the file does not show which decimal mark {} has; pass --decimal point or --decimal \
+             comma",
             quote(cell)
         )));
     }
-    parse_as(cell, mark.unwrap_or(Decimal::Point)).map_err(|error| fault(cell, error))
+    parse_as(cell, mark).map_err(|error| fault(cell, error))
 }
 
 /// The number in a word of a Matrix Market or SMS file, where nothing groups thousands.
@@ -123,7 +151,7 @@ pub(super) fn parse_word(word: &[u8], mark: Option<Decimal>) -> Result<Number, E
     if word.contains(&other) {
         return Err(fault(word, exact::Error::Syntax));
     }
-    parse(word, Some(mark))
+    parse(word, Mark::Known(mark))
 }
 
 #[cold]
@@ -144,6 +172,8 @@ fn fault(cell: &[u8], error: exact::Error) -> Error {
             "{shown} has another decimal mark than expected; use one mark throughout, and name it \
              with --decimal point or --decimal comma"
         )
+    } else if look(cell) == Look::Word {
+        format!("{shown} is text, where a number belongs; correct it, or remove its row or column")
     } else if digit_then(&[b"i", b"j", b"j)"]) {
         format!("{shown} is complex; give the real and imaginary parts as real matrices")
     } else if digit_then(&[b")", b"-"]) {

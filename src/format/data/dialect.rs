@@ -3,7 +3,7 @@
 use std::prelude::rust_2024::*;
 use std::{format, iter};
 
-use super::cell::{self, Evidence};
+use super::cell::{self, Evidence, Mark};
 use super::error::quote;
 use super::text::is_ignored;
 use super::{Context, Decimal, Delimiter, Error};
@@ -139,18 +139,18 @@ pub(super) fn check_commas(rows: &[Line<'_>], context: &mut Context<'_>) -> Resu
 
 /// The decimal mark that the first telling cell shows. Without one it is the point, unless there
 /// are signs of a locale in which `1.234` may be a thousand and more.
-pub(super) fn guess_decimal<'t>(
+pub(super) fn guess_mark<'t>(
     rows: impl Iterator<Item = &'t [u8]>,
     delimiter: Delimiter,
     labels: bool,
-) -> Option<Decimal> {
+) -> Mark {
     let mut doubt = delimiter == Delimiter::Semicolon;
     for cell in rows.flat_map(|row| cells(row, delimiter).skip(labels.into())) {
         match cell::evidence(cell) {
-            Evidence::Only(mark) => return Some(mark),
+            Evidence::Only(mark) => return Mark::Known(mark),
             Evidence::Both => doubt |= cell.contains(&b','),
             Evidence::None => {}
         }
     }
-    (!doubt).then_some(Decimal::Point)
+    if doubt { Mark::Unknown } else { Mark::Plain }
 }

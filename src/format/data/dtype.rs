@@ -4,11 +4,8 @@ use std::format;
 
 use super::error::quote;
 use super::{Error, LongDouble};
-use crate::exact::{self, Number, Values};
+use crate::exact::{self, Number, TASK, Values};
 use crate::parallel;
-
-/// How many elements a thread decodes at a time.
-const TASK: usize = 1 << 14;
 
 /// The bias of the 15-bit exponent that both long formats have.
 const LONG_BIAS: i32 = 16383;

@@ -122,7 +122,7 @@ pub fn read_vectors(
             notices,
         });
     }
-    if rows.min(cols) > 1 {
+    if rows == len && cols > 1 {
         check_emptiness(&matrix, rows.saturating_mul(cols), options)?;
     }
     let columns = Vectors::try_from(matrix)?;

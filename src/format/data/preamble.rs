@@ -16,6 +16,8 @@ pub(super) struct Body {
     pub(super) labels: bool,
     /// The cells of a row, its label included.
     pub(super) width: usize,
+    /// Whether the rows have empty cells beyond those.
+    pub(super) padded: bool,
 }
 
 /// What the cells of a line look like.
@@ -52,14 +54,19 @@ impl Shape {
         shape
     }
 
-    /// Whether it has values and no words, its label aside.
+    /// Whether it has no words, its label aside.
     fn is_data(&self, labels: bool) -> bool {
-        let first = if labels { Look::Empty } else { self.first };
-        self.words == 0 && first != Look::Word && (self.values > 0 || first == Look::Value)
+        self.words == 0
+            && if labels {
+                self.width > 1
+            } else {
+                self.first != Look::Word
+            }
     }
 
+    /// Whether it has words and no values.
     fn is_text(&self) -> bool {
-        self.values == 0 && self.first != Look::Value
+        self.values == 0 && self.first != Look::Value && !self.is_data(false)
     }
 }
 
@@ -68,6 +75,10 @@ pub(super) fn counts_from_zero<'t>(cells: impl Iterator<Item = &'t [u8]>) -> boo
     (0usize..)
         .zip(cells)
         .all(|(index, cell)| cell == index.to_string().as_bytes())
+}
+
+pub(super) fn no_numbers() -> Error {
+    Error::invalid("the file holds no numbers; check that the export finished")
 }
 
 /// Finds the body in the first lines of a table, none of which is blank. A line that is neither
@@ -86,7 +97,8 @@ pub(super) fn find_body(
     let worded =
         first_data(false).is_none() && shapes.iter().filter(|s| s.is_data(true)).count() > 1;
     let mut labels = options.labels.unwrap_or(worded);
-    let data = first_data(labels).unwrap_or(0);
+    let data = first_data(labels).or_else(|| shapes.iter().position(|shape| !shape.is_text()));
+    let data = data.ok_or_else(no_numbers)?;
 
     // Text is skipped, and so is a line that starts with a word and is not as wide as the data.
     let mut start = shapes[..data]
@@ -113,9 +125,16 @@ pub(super) fn find_body(
         && counts_from_zero((start + 1..lines.len()).flat_map(|at| row(at).next()));
     let named =
         matches!(headers[..], [only] if only.first == Look::Empty && only.words + 1 == width);
+    // R quotes its row names, and leaves out the name of their column.
+    let quotes = lines[start].1.iter().filter(|&&byte| byte == b'"').count();
+    let quoted = start > 0
+        && shapes[start - 1].width + 1 == width
+        && lines[start].1.starts_with(b"\"")
+        && lines[start - 1].1.starts_with(b"\"")
+        && quotes == 2;
     match options.header {
         Some(false) => (start, header) = (0, false),
-        _ if counted || named => {
+        _ if counted || named || quoted => {
             labels = options.labels.unwrap_or(true);
             (start, header) = (start + usize::from(counted), true);
         }
@@ -138,5 +157,6 @@ pub(super) fn find_body(
         header,
         labels,
         width,
+        padded: shapes.get(start).is_some_and(|first| first.cells > width),
     })
 }

@@ -3,9 +3,10 @@
 use std::format;
 use std::prelude::rust_2024::*;
 
+use super::cell::{Look, Mark, look};
 use super::dialect::{self, Line, cells};
 use super::error::quote;
-use super::preamble::{counts_from_zero, find_body};
+use super::preamble::{counts_from_zero, find_body, no_numbers};
 use super::text::{Part, Text, is_ignored, lines, split_line};
 use super::{Context, Decimal, Delimiter, Error, cell};
 use crate::exact::{Matrix, Number, Scale, Values};
@@ -16,7 +17,7 @@ const SAMPLE_LINES: usize = 100;
 /// How to read each row.
 struct Rules {
     delimiter: Delimiter,
-    mark: Option<Decimal>,
+    mark: Mark,
     /// Whether the first cell is a label.
     labels: bool,
     /// The cells of a row, its label included.
@@ -59,6 +60,13 @@ fn has_content(line: &[u8]) -> bool {
     !is_ignored(line) && line.iter().any(|byte| !b",;|\t \"".contains(byte))
 }
 
+/// Whether a cell could name a row or a column.
+fn is_name(cell: &[u8]) -> bool {
+    matches!(look(cell), Look::Word | Look::Value)
+        && cell::parse(cell, Mark::Unknown)
+            .is_err_and(|error| matches!(error, Error::Invalid { .. }))
+}
+
 /// The rules that the first lines show, and the number of the first line of data.
 fn examine(
     text: &mut Text<'_>,
@@ -73,10 +81,6 @@ fn examine(
             .filter(|(_, line)| has_content(line))
     };
     let head: Vec<Line<'_>> = content().take(SAMPLE_LINES).collect();
-    let no_numbers = || Error::invalid("the file holds no numbers; check that the export finished");
-    if head.is_empty() {
-        return Err(no_numbers());
-    }
 
     let stated = options.delimiter.or(declared);
     let delimiter = stated.unwrap_or_else(|| dialect::guess_delimiter(&head, options.decimal));
@@ -99,6 +103,12 @@ fn examine(
             .push("the first column is skipped as row labels".into());
     }
 
+    if body.padded {
+        context
+            .notices
+            .push("empty cells at the ends of the rows are skipped".into());
+    }
+
     let names_columns = body.header && skipped.iter().any(|(_, line)| line.contains(&b','));
     if delimiter == Delimiter::Comma
         && stated.is_none()
@@ -107,18 +117,18 @@ fn examine(
     {
         dialect::check_commas(rows, context)?;
     }
-    // Bare commas in a single column would have been delimiters, had they come earlier.
-    let quoted = sample.contains(&b'"');
-    let mark = options.decimal.or_else(|| match delimiter {
-        Delimiter::Comma if !quoted => Some(Decimal::Point),
-        Delimiter::Space if !quoted && body.width == 1 && stated.is_none() => Some(Decimal::Point),
-        Delimiter::Space | Delimiter::Tab if !sample.contains(&b',') => Some(Decimal::Point),
-        _ => {
+    // Commas in a lone column are as likely to be a ragged row's delimiters.
+    let lone = delimiter == Delimiter::Space && body.width == 1 && stated.is_none();
+    let commas = sample.contains(&b'"') || !(lone || delimiter == Delimiter::Comma);
+    let mark = match options.decimal {
+        Some(mark) => Mark::Known(mark),
+        None if delimiter == Delimiter::Semicolon || (commas && sample.contains(&b',')) => {
             let rows = content().skip(body.start).map(|(_, row)| row);
-            dialect::guess_decimal(rows, delimiter, body.labels)
+            dialect::guess_mark(rows, delimiter, body.labels)
         }
-    });
-    if mark == Some(Decimal::Comma) && options.decimal.is_none() {
+        None => Mark::Plain,
+    };
+    if mark == Mark::Known(Decimal::Comma) && options.decimal.is_none() {
         context
             .notices
             .push("commas are read as decimal marks".into());
@@ -132,9 +142,13 @@ fn examine(
     };
     let checked = Rows::default().any_row(&rules, row, 0);
     checked.map_err(|error| match error {
-        Error::Invalid { .. } if !body.header && rows.len() > 1 => error
-            .with_hint("if the line is a header, pass --header yes")
-            .on_line(first_row),
+        Error::Invalid { .. }
+            if !body.header && rows.len() > 1 && cells(row, delimiter).any(is_name) =>
+        {
+            error
+                .with_hint("if the line is a header, pass --header yes")
+                .on_line(first_row)
+        }
         _ => error.on_line(first_row),
     })?;
     if !body.header && options.header.is_none() && context.vector_len.is_none() {
@@ -187,7 +201,7 @@ impl Rows {
             }
             if (done.max(rules.labels.into())..rules.width).contains(&column) {
                 let value = cell::parse(cell, rules.mark).map_err(|error| match error {
-                    Error::Invalid { .. } if column == 0 && rules.width > 1 => {
+                    Error::Invalid { .. } if column == 0 && rules.width > 1 && is_name(cell) => {
                         error.with_hint("if the column names the rows, pass --labels yes")
                     }
                     _ => error,
@@ -223,7 +237,7 @@ impl Part for Rows {
             text
         };
         let (mut done, mut rest) = (0, text);
-        while rules.mark == Some(Decimal::Point)
+        while rules.mark.is_point()
             && !rules.labels
             && let Ok((value, after)) = Number::scan(pad(rest))
         {

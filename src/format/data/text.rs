@@ -201,9 +201,9 @@ pub(super) fn split_line(block: &[u8]) -> (&[u8], &[u8]) {
     (line, block.get(line.len() + 1..).unwrap_or_default())
 }
 
-/// The words of a line.
+/// The words of a line. Text copied from a web page has no-break spaces between them.
 pub(super) fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> {
-    let words = line.split(u8::is_ascii_whitespace);
+    let words = line.split(|byte| byte.is_ascii_whitespace() || "\u{a0}".as_bytes().contains(byte));
     words.filter(|word| !word.is_empty())
 }
 
