@@ -164,7 +164,8 @@ fn fiat_shamir(watch: &mut Stopwatch, a: &Dense<Fr>, x: &[Fr]) -> Result<usize, 
     let keygen = || fiat_shamir::keygen_with::<Bn256>(a, &options(), &mut rng());
     let (prover, trustee, verifier) = watch.time(Phase::Keygen, keygen)?;
     let y = watch.time(Phase::Prove, || prover.prove(a, x))?;
-    let answer = watch.time(Phase::Trustee, || trustee.answer(a, x, &y))?;
+    let trustee = trustee.bind(a)?;
+    let answer = watch.time(Phase::Trustee, || trustee.answer(x, &y))?;
     watch.time(Phase::Verify, || verifier.verify(x, &y, &answer))?;
     Ok(0)
 }
