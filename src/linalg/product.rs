@@ -71,17 +71,18 @@ impl<F: Scalar> Product<F> {
     /// Panics if `block` belongs to another matrix, as do the methods of [`Transposed`].
     pub(crate) fn apply(&self, block: &View<'_>) -> Vec<Vec<F>> {
         assert_eq!(Format::of(block), self.format);
-        let mut y = vec![F::ZERO; block.rows * self.count];
-        let task = (rows_per_task(block) * self.count).max(1);
-        parallel::for_each_chunk(&mut y, task, |start, y| {
-            let block = block.block(start / self.count..(start + y.len()) / self.count);
-            match (&self.vectors, block.pattern) {
-                (Vectors::Wide(xs), _) => xs.multiply(&block, y),
-                (Vectors::Narrow(xs), _) => xs.multiply(&block, y),
-                (Vectors::Sparse(xs), Some(pattern)) => xs.multiply(&block, pattern, y),
-                _ => unreachable!("the format was checked, and no vectors make no tasks"),
-            }
-        });
+        let (len, task) = (block.rows * self.count, rows_per_task(block) * self.count);
+        let mut y = Vec::with_capacity(len);
+        while y.len() < len {
+            // A long result grows a slab at a time, to be written while it is still in cache.
+            let done = y.len();
+            let slab = SLAB.next_multiple_of(4 * task * parallel::threads());
+            y.resize(len.min(done + slab), F::ZERO);
+            parallel::for_each_chunk(&mut y[done..], task, |start, y| {
+                let first = (done + start) / self.count;
+                self.multiply(&block.block(first..first + y.len() / self.count), y);
+            });
+        }
         if self.count == 1 {
             return vec![y];
         }
@@ -89,14 +90,31 @@ impl<F: Scalar> Product<F> {
             y[v..].iter().step_by(self.count).copied().collect()
         })
     }
+
+    fn multiply(&self, block: &View<'_>, y: &mut [F]) {
+        match (&self.vectors, block.pattern) {
+            (Vectors::Wide(xs), _) => xs.multiply(block, y),
+            (Vectors::Narrow(xs), _) => xs.multiply(block, y),
+            (Vectors::Sparse(xs), Some(pattern)) => xs.multiply(block, pattern, y),
+            _ => unreachable!("the format was checked, and no vectors make no tasks"),
+        }
+    }
 }
+
+/// The fewest entries of a result that are computed between two meetings of the threads.
+const SLAB: usize = 8192;
 
 /// Enough rows to be worth a task and to share each pass over a batch, unless threads would idle.
 fn rows_per_task(block: &View<'_>) -> usize {
-    const BYTES: usize = 256 << 10;
-    let worthwhile = BYTES / (block.entries.len() / block.rows + 32);
-    let share = block.rows.div_ceil(parallel::threads()).min(32);
-    worthwhile.max(share).next_multiple_of(8)
+    const LEAST_BYTES: usize = 256 << 10;
+    const MOST_BYTES: usize = 4 << 20;
+    let row_bytes = block.entries.len() / block.rows + 64;
+    let share = block.rows.div_ceil(parallel::threads());
+    let most = (MOST_BYTES / row_bytes).clamp(32, 256);
+    share
+        .min(most)
+        .max(LEAST_BYTES / row_bytes)
+        .next_multiple_of(8)
 }
 
 /// `uᵀ·A`, added up over blocks of rows in any order. It is constant-time in `u`, and wipes itself.

@@ -3,9 +3,9 @@
 #![allow(unsafe_code)]
 
 use core::arch::x86_64::*;
-use core::mem::transmute;
+use core::mem::{transmute, transmute_copy};
 
-use bytemuck::{Pod, bytes_of, cast_slice};
+use bytemuck::{Pod, cast_slice, pod_read_unaligned};
 
 use crate::backend::Ifma;
 
@@ -24,23 +24,39 @@ pub(super) const fn lanes(vector: __m512i) -> Lanes {
     unsafe { transmute(vector) }
 }
 
+#[inline(always)]
+pub(super) fn load_all<const N: usize>(lanes: &[Lanes; N]) -> [__m512i; N] {
+    // SAFETY: both types are `64·N` bytes of which every pattern is valid.
+    unsafe { transmute_copy(lanes) }
+}
+
+#[inline(always)]
+pub(super) fn store_all<const N: usize>(vectors: &[__m512i; N]) -> [Lanes; N] {
+    // SAFETY: both types are `64·N` bytes of which every pattern is valid.
+    unsafe { transmute_copy(vectors) }
+}
+
 /// The first 64 bytes of `items`, or all of them and then zeros.
 #[inline]
 #[target_feature(enable = "avx512f,avx512bw,bmi2")]
 pub(super) fn load<T: Pod>(items: &[T]) -> __m512i {
     let bytes: &[u8] = cast_slice(items);
+    // Where the length is a constant, one of these plain loads is all that is compiled.
+    match bytes.len() {
+        8 => return _mm512_zextsi128_si512(_mm_cvtsi64_si128(pod_read_unaligned(bytes))),
+        16 => return _mm512_zextsi128_si512(pod_read_unaligned(bytes)),
+        32 => return _mm512_zextsi256_si512(pod_read_unaligned(bytes)),
+        _ => {}
+    }
     let present = _bzhi_u64(u64::MAX, bytes.len().min(64) as u32);
     // SAFETY: the mask selects bytes of the slice only, and the others are not accessed.
     unsafe { _mm512_maskz_loadu_epi8(present, bytes.as_ptr().cast()) }
 }
 
 /// A value of 32 bytes.
-#[inline]
-#[target_feature(enable = "avx")]
+#[inline(always)]
 pub(super) fn load_half<T: Pod>(value: &T) -> __m256i {
-    const { assert!(size_of::<T>() == 32) };
-    // SAFETY: the 32 bytes are those of `value`, and the load needs no alignment.
-    unsafe { _mm256_loadu_si256(bytes_of(value).as_ptr().cast()) }
+    bytemuck::cast(*value)
 }
 
 #[inline]
@@ -79,7 +95,7 @@ pub(super) fn fold(_: Ifma, vectors: &[Lanes]) -> Lanes {
 /// Repeats `$body` with `$i` as each constant, so that arrays of vectors stay in registers.
 macro_rules! unroll {
     ($i:ident in [$($value:literal)*] $body:block) => {$({
-        let $i: usize = $value;
+        const $i: usize = $value;
         $body
     })*};
 }

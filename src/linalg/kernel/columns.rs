@@ -23,11 +23,11 @@ pub(super) fn bias(kind: Kind) -> u64 {
     match_kind!(kind, T => u64::from(T::SIGNED) << (T::BITS - 1), Field => 0)
 }
 
-/// The columns of one task: a multiple of eight, and few enough that their sums stay in cache.
+/// The columns of one task: a multiple of 16, and few enough that their sums stay in cache.
 pub(super) fn tile_width(cols: usize) -> usize {
     const WIDEST: usize = 2048;
     let tiles = cols.div_ceil(WIDEST).next_multiple_of(parallel::threads());
-    cols.div_ceil(tiles).next_multiple_of(8).max(64)
+    cols.div_ceil(tiles).next_multiple_of(16).max(64)
 }
 
 /// `Σᵢ uᵢ·(row i)` over the rows so far.
@@ -94,16 +94,16 @@ fn add_cells<C: Sync + bytemuck::Pod, const N: usize>(
     u: &[Limbs],
     sums: &mut [Sum],
 ) {
-    const BAND: usize = 16;
+    const BAND: usize = 8;
     let cols = sums.len();
     parallel::for_each_chunk(sums, tile_width(cols), |start, sums| {
         for (band, u) in cells.chunks(BAND * cols).zip(u.chunks(BAND)) {
-            let mut column = [[0; N]; BAND];
             for (j, sum) in (start..).zip(sums.iter_mut()) {
-                for (entry, i) in column.iter_mut().zip(0..u.len()) {
-                    *entry = words(&band[i * cols + j]);
-                }
-                sum.add_products(column.iter().zip(u).map(|(a, u)| (*a, *u)));
+                sum.add_products(
+                    u.iter()
+                        .enumerate()
+                        .map(|(i, u)| (words(&band[i * cols + j]), *u)),
+                );
             }
         }
     });

@@ -1,6 +1,6 @@
 //! The vector twin of [`columns`](super::columns): a column in each lane.
 //!
-//! The accumulators of a *strip* of eight columns are in registers for a band of rows, and in memory
+//! The accumulators of a *strip* of 8 or 16 columns are in registers for a band of rows, and in memory
 //! between bands and between blocks. They are emptied into the columns' sums every [`DEPTH`] rows.
 
 #![allow(unsafe_code)]
@@ -13,7 +13,7 @@ use bytemuck::Pod;
 use zeroize::{Zeroize, Zeroizing};
 
 use super::Wiped;
-use super::avx512::{Lanes, lanes, load, prefetch_far, splat, unroll, vector};
+use super::avx512::{Lanes, load, load_all, prefetch, prefetch_far, splat, store_all, unroll};
 use super::columns::{bias, tile_width};
 use super::karatsuba::{self, Order};
 use super::sum::Sum;
@@ -26,10 +26,10 @@ use crate::parallel;
 /// The rows that an accumulator holds. A row adds at most four terms below `2⁵²` to it.
 const DEPTH: usize = 1024;
 
-/// The rows that are read side by side.
+/// The most rows that are read side by side.
 const BAND: usize = 16;
 
-/// The accumulators of a strip of integers.
+/// The accumulators of eight columns of integers.
 const NARROW: usize = 8;
 
 pub(super) struct Strips {
@@ -43,12 +43,11 @@ pub(super) struct Strips {
 impl Strips {
     /// The token proves the features for every method.
     pub(super) fn new<F: Scalar>(_: Ifma, kind: Kind, cols: usize) -> Result<Self, Error> {
-        let each = if kind == Kind::Field {
-            karatsuba::ACCUMULATORS
-        } else {
-            NARROW
+        let count = match kind {
+            Kind::Field => cols.div_ceil(8) * karatsuba::ACCUMULATORS,
+            _ => cols.div_ceil(16) * 2 * NARROW,
         };
-        let accumulators = Wiped(Buffer::zeroed::<Lanes>(cols.div_ceil(8) * each)?);
+        let accumulators = Wiped(Buffer::zeroed::<Lanes>(count)?);
         Ok(Self {
             kind,
             order: Order::of::<F>(),
@@ -72,56 +71,102 @@ impl Strips {
     fn add_slab(&mut self, slab: &View<'_>, u: &[Limbs]) {
         const { assert!(DEPTH <= karatsuba::DEPTH) };
         let (order, bias) = (self.order, splat(bias(self.kind)));
-        let unsigned = |a| _mm512_xor_si512(a, bias);
+        let unsigned = move |a| _mm512_xor_si512(a, bias);
         match self.kind.size() {
-            1 => self.by_strip(slab, u, halves, |sums, a: &[u8; 8], u| {
-                let a = _mm512_cvtepu8_epi64(_mm512_castsi512_si128(load(a)));
-                add_short(sums, unsigned(a), u);
-            }),
-            2 => self.by_strip(slab, u, halves, |sums, a: &[u16; 8], u| {
-                let a = _mm512_cvtepu16_epi64(_mm512_castsi512_si128(load(a)));
-                add_short(sums, unsigned(a), u);
-            }),
-            4 => self.by_strip(slab, u, split, |sums, a: &[u32; 8], u| {
-                let a = _mm512_cvtepu32_epi64(_mm512_castsi512_si256(load(a)));
-                add_long::<0>(sums, unsigned(a), u);
-            }),
-            8 => self.by_strip(slab, u, split, |sums, a: &[u64; 8], u| {
-                let a = unsigned(vector(*a));
-                add_long::<0>(sums, a, u);
-                add_long::<1>(sums, _mm512_srli_epi64::<52>(a), u);
-            }),
-            _ => self.by_strip(slab, u, karatsuba::factor, |sums, a: &[Limbs; 8], u| {
-                let pair = |k: usize| vector(bytemuck::cast([a[k], a[k + 1]]));
-                karatsuba::add_products(sums, [pair(0), pair(2), pair(4), pair(6)], u, &order);
-            }),
+            1 => self.by_strip(
+                slab,
+                u,
+                halves,
+                #[inline(always)]
+                move |sums, a: &[u8; 16], u| {
+                    let widen = |a| unsigned(_mm512_cvtepu8_epi64(_mm512_castsi512_si128(load(a))));
+                    add_short(sums, [widen(&a[..8]), widen(&a[8..])], u);
+                },
+            ),
+            2 => self.by_strip(
+                slab,
+                u,
+                halves,
+                #[inline(always)]
+                move |sums, a: &[u16; 16], u| {
+                    let widen =
+                        |a| unsigned(_mm512_cvtepu16_epi64(_mm512_castsi512_si128(load(a))));
+                    add_short(sums, [widen(&a[..8]), widen(&a[8..])], u);
+                },
+            ),
+            4 => self.by_strip(
+                slab,
+                u,
+                split,
+                #[inline(always)]
+                move |sums, a: &[u32; 16], u| {
+                    let widen =
+                        |a| unsigned(_mm512_cvtepu32_epi64(_mm512_castsi512_si256(load(a))));
+                    add_long::<0>(sums, [widen(&a[..8]), widen(&a[8..])], u);
+                },
+            ),
+            8 => self.by_strip(
+                slab,
+                u,
+                split,
+                #[inline(always)]
+                move |sums, a: &[u64; 16], u| {
+                    let [left, right] = [unsigned(load(&a[..8])), unsigned(load(&a[8..]))];
+                    add_long::<0>(sums, [left, right], u);
+                    add_long::<1>(
+                        sums,
+                        [
+                            _mm512_srli_epi64::<52>(left),
+                            _mm512_srli_epi64::<52>(right),
+                        ],
+                        u,
+                    );
+                },
+            ),
+            _ => self.by_strip(
+                slab,
+                u,
+                karatsuba::factor,
+                #[inline(always)]
+                move |sums, a: &[Limbs; 8], u| {
+                    let entries = load_all(bytemuck::cast_ref(a));
+                    // SAFETY: this function has the features.
+                    unsafe { karatsuba::add_products(sums, entries, u, &order) };
+                },
+            ),
         }
     }
 
-    /// Calls `add(accumulators, entries, factor(uᵢ))` for each row of each strip.
+    /// Calls `add(accumulators, entries, factor(uᵢ))` for each row of each strip of `W` columns.
     #[target_feature(enable = "avx512f,avx512bw,avx512ifma,avx512vbmi2,bmi2")]
-    fn by_strip<C: Pod + Sync, const N: usize, const L: usize>(
+    fn by_strip<C: Pod + Sync, const W: usize, const N: usize, const L: usize>(
         &mut self,
         slab: &View<'_>,
         u: &[Limbs],
         factor: impl Fn(&Limbs) -> [u64; L],
-        add: impl Fn(&mut [__m512i; N], &[C; 8], &[u64; L]) + Sync,
+        add: impl Fn(&mut [__m512i; N], &[C; W], &[u64; L]) + Sync + Copy,
     ) {
         let u = Zeroizing::new(u.iter().map(factor).collect::<Vec<_>>());
         let (cells, cols) = (slab.cells::<C>(), slab.cols);
+        // Field entries are read so fast that memory keeps up with eight streams only.
+        let height = if self.kind == Kind::Field {
+            BAND / 2
+        } else {
+            BAND
+        };
         let strips = self.accumulators.0.as_mut_slice::<[Lanes; N]>();
-        parallel::for_each_chunk(strips, tile_width(cols) / 8, |first, strips| {
-            let mut padded = [[C::zeroed(); 8]; BAND];
-            for (band, u) in cells.chunks(BAND * cols).zip(u.chunks(BAND)) {
-                for (j, strip) in (8 * first..).step_by(8).zip(strips.iter_mut()) {
+        parallel::for_each_chunk(strips, tile_width(cols) / W, |first, strips| {
+            let mut padded = [[C::zeroed(); W]; BAND];
+            for (band, u) in cells.chunks(height * cols).zip(u.chunks(height)) {
+                for (j, strip) in (W * first..).step_by(W).zip(strips.iter_mut()) {
                     let (mut cells, mut stride) = (&band[j..], cols);
-                    if cols - j < 8 {
+                    if cols - j < W {
                         for (copy, row) in padded.iter_mut().zip(band.chunks(cols)) {
                             copy[..cols - j].copy_from_slice(&row[j..]);
                         }
-                        (cells, stride) = (padded.as_flattened(), 8);
+                        (cells, stride) = (padded.as_flattened(), W);
                     }
-                    add_band(strip, cells, stride, u, &add);
+                    add_band(strip, cells, stride, u, add);
                 }
             }
         });
@@ -153,24 +198,27 @@ impl Strips {
 
 #[inline]
 #[target_feature(enable = "avx512f,avx512bw,avx512ifma,avx512vbmi2,bmi2")]
-fn add_band<C, const N: usize, U>(
+fn add_band<C, const W: usize, const N: usize, U>(
     strip: &mut [Lanes; N],
     cells: &[C],
     stride: usize,
     u: &[U],
-    add: impl Fn(&mut [__m512i; N], &[C; 8], &U),
+    add: impl Fn(&mut [__m512i; N], &[C; W], &U),
 ) {
-    let mut sums = strip.map(vector);
-    for (i, u) in u.iter().enumerate() {
-        let entries = cells[i * stride..]
-            .first_chunk()
-            .expect("a strip has eight columns");
-        if size_of::<C>() < 32 {
-            prefetch_far(entries.as_ptr().wrapping_add(BAND * stride));
+    const { assert!(BAND == 16) };
+    let mut sums = load_all(strip);
+    // With a load instruction of its own, each row looks like a stream to the processor.
+    unroll!(I in [0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15] {
+        if let Some(u) = u.get(I) {
+            let entries: &[C; W] = cells[I * stride..].first_chunk().expect("a whole strip");
+            for line in 0..size_of_val(entries).div_ceil(64) {
+                let ahead = |bytes| entries.as_ptr().wrapping_byte_add(bytes + 64 * line);
+                if W == 8 { prefetch_far(ahead(1024)) } else { prefetch(ahead(256)) }
+            }
+            add(&mut sums, entries, u);
         }
-        add(&mut sums, entries, u);
-    }
-    *strip = sums.map(lanes);
+    });
+    *strip = store_all(&sums);
 }
 
 /// Eight limbs of 32 bits.
@@ -181,20 +229,29 @@ fn halves(u: &Limbs) -> [u64; 8] {
 /// Entries of 16 bits times limbs of 32: the low half is the whole product.
 #[inline]
 #[target_feature(enable = "avx512f,avx512ifma")]
-fn add_short(sums: &mut [__m512i; NARROW], a: __m512i, u: &[u64; 8]) {
-    unroll!(k in [0 1 2 3 4 5 6 7] {
-        sums[k] = _mm512_madd52lo_epu64(sums[k], a, splat(u[k]));
+fn add_short(sums: &mut [__m512i; 2 * NARROW], a: [__m512i; 2], u: &[u64; 8]) {
+    unroll!(K in [0 1 2 3 4 5 6 7] {
+        unroll!(HALF in [0 1] {
+            let at = NARROW * HALF + K;
+            sums[at] = _mm512_madd52lo_epu64(sums[at], a[HALF], splat(u[K]));
+        });
     });
 }
 
 /// Limb `POSITION` of the entries times the limbs of `u`, all of 52 bits.
 #[inline]
 #[target_feature(enable = "avx512f,avx512ifma")]
-fn add_long<const POSITION: usize>(sums: &mut [__m512i; NARROW], a: __m512i, u: &[u64; 5]) {
-    unroll!(k in [0 1 2 3 4] {
-        let at = POSITION + k;
-        sums[at] = _mm512_madd52lo_epu64(sums[at], a, splat(u[k]));
-        sums[at + 1] = _mm512_madd52hi_epu64(sums[at + 1], a, splat(u[k]));
+fn add_long<const POSITION: usize>(
+    sums: &mut [__m512i; 2 * NARROW],
+    a: [__m512i; 2],
+    u: &[u64; 5],
+) {
+    unroll!(K in [0 1 2 3 4] {
+        unroll!(HALF in [0 1] {
+            let at = NARROW * HALF + POSITION + K;
+            sums[at] = _mm512_madd52lo_epu64(sums[at], a[HALF], splat(u[K]));
+            sums[at + 1] = _mm512_madd52hi_epu64(sums[at + 1], a[HALF], splat(u[K]));
+        });
     });
 }
 

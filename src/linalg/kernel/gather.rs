@@ -2,6 +2,7 @@
 //!
 //! The cost is that of fetching `xⱼ` from all over memory. So `x` is kept as narrow as its entries
 //! allow, and the vectors of a batch are interleaved: `x[j·k + v]` is entry `j` of vector `v`.
+//! Where `x` is small, plain loads with prefetching outrun the processor's vector gathers.
 
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -17,10 +18,11 @@ use crate::linalg::{Buffer, Error, Kind, Pattern, View};
 use crate::parallel;
 
 /// How many entries ahead `xⱼ` is prefetched.
-pub(super) const AHEAD: usize = 32;
+const AHEAD: usize = 32;
 
 /// A batch of vectors, ready for the kernel.
 pub(in crate::linalg) struct Vectors<F> {
+    #[cfg_attr(not(ifma), expect(dead_code))]
     cpu: Cpu,
     form: Form,
     x: Buffer,
@@ -31,6 +33,7 @@ pub(in crate::linalg) struct Vectors<F> {
 #[derive(Clone, Copy)]
 enum Form {
     I32,
+    U32,
     I64,
     Held,
 }
@@ -71,6 +74,9 @@ impl<F: Scalar> Vectors<F> {
             if let Some(x) = interleave(xs, |x| i32::try_from(to_small_vartime(x)?).ok())? {
                 return Ok(with(Form::I32, x));
             }
+            if let Some(x) = interleave(xs, |x| u32::try_from(to_small_vartime(x)?).ok())? {
+                return Ok(with(Form::U32, x));
+            }
             if let Some(x) = interleave(xs, to_small_vartime)? {
                 return Ok(with(Form::I64, x));
             }
@@ -82,8 +88,9 @@ impl<F: Scalar> Vectors<F> {
     pub(in crate::linalg) fn multiply(&self, block: &View<'_>, pattern: Pattern<'_>, y: &mut [F]) {
         match_kind!(block.kind,
             T => match self.form {
-                Form::I32 => self.by_row(block, pattern, y, small::<F, T, i32>),
-                Form::I64 => self.by_row(block, pattern, y, small::<F, T, i64>),
+                Form::I32 => self.by_row(block, pattern, y, #[inline(always)] |row| small::<F, T, i32>(row)),
+                Form::U32 => self.by_row(block, pattern, y, #[inline(always)] |row| small::<F, T, u32>(row)),
+                Form::I64 => self.by_row(block, pattern, y, #[inline(always)] |row| small::<F, T, i64>(row)),
                 Form::Held => self.by_row(block, pattern, y, |row| self.narrow::<T>(row)),
             },
             Field => self.by_row(block, pattern, y, |row| self.wide(row)),
@@ -98,24 +105,35 @@ impl<F: Scalar> Vectors<F> {
         y: &mut [F],
         dot: impl Fn(Row<'_, C, X>) -> F,
     ) {
-        let (cells, x, stride) = (block.cells::<C>(), self.x.as_slice::<X>(), self.count);
-        for (i, y) in y.chunks_exact_mut(stride).enumerate() {
+        let (cells, x) = (block.cells::<C>(), self.x.as_slice::<X>());
+        let row = |i: usize, v: usize, stride: usize| {
             let span = pattern.span(i..i + 1);
+            prefetch(cells, span.start + 8 * AHEAD);
+            prefetch(pattern.columns, span.start + 8 * AHEAD);
             let columns = &pattern.columns[span.clone()];
             let coming = pattern
                 .columns
                 .get(span.start + AHEAD..span.end + AHEAD)
                 .unwrap_or(columns);
-            let cells = &cells[span];
-            for (v, y) in y.iter_mut().enumerate() {
-                *y = dot(Row {
-                    cells,
-                    columns,
-                    coming,
-                    x: &x[v..],
-                    stride,
-                });
+            Row {
+                cells: &cells[span],
+                columns,
+                coming,
+                x: &x[v..],
+                stride,
             }
+        };
+        // A constant stride saves two multiplications an entry.
+        if self.count == 1 {
+            return y
+                .iter_mut()
+                .enumerate()
+                .for_each(|(i, y)| *y = dot(row(i, 0, 1)));
+        }
+        for (i, y) in y.chunks_exact_mut(self.count).enumerate() {
+            y.iter_mut()
+                .enumerate()
+                .for_each(|(v, y)| *y = dot(row(i, v, self.count)));
         }
     }
 
@@ -141,8 +159,8 @@ impl<F: Scalar> Vectors<F> {
 /// A row, and one vector to multiply it by.
 #[derive(Clone, Copy)]
 pub(super) struct Row<'a, C, X> {
-    pub(super) cells: &'a [C],
-    pub(super) columns: &'a [u32],
+    cells: &'a [C],
+    columns: &'a [u32],
     /// As many columns again, which will be needed soon.
     coming: &'a [u32],
     x: &'a [X],
@@ -152,7 +170,7 @@ pub(super) struct Row<'a, C, X> {
 impl<'a, C, X> Row<'a, C, X> {
     /// Each entry, with its `xⱼ`.
     #[inline(always)]
-    pub(super) fn terms(&self) -> impl ExactSizeIterator<Item = (&'a C, &'a X)> + use<'a, C, X> {
+    pub(super) fn terms(&self) -> impl Iterator<Item = (&'a C, &'a X)> + use<'a, C, X> {
         let (x, stride) = (self.x, self.stride);
         let columns = self.columns.iter().zip(self.coming);
         self.cells
@@ -166,16 +184,8 @@ impl<'a, C, X> Row<'a, C, X> {
 
     #[inline(always)]
     fn sum<const N: usize>(&self, factors: impl Fn(&C, &X) -> ([u64; N], Limbs)) -> Sum {
-        const RUN: usize = 16;
-        let (mut sum, mut run) = (Sum::default(), [([0; N], [0; 4]); RUN]);
-        let mut terms = self.terms();
-        while terms.len() > 0 {
-            let run = &mut run[..terms.len().min(RUN)];
-            run.iter_mut()
-                .zip(&mut terms)
-                .for_each(|(slot, (a, x))| *slot = factors(a, x));
-            sum.add_products(run.iter().copied());
-        }
+        let mut sum = Sum::default();
+        sum.add_products(self.terms().map(|(a, x)| factors(a, x)));
         sum
     }
 }

@@ -10,6 +10,9 @@
 //! for a whole sum. IFMA multiplies 52 bits, so two limbs must add up to less than `2⁵²`. They do
 //! if the top limb is at most `2⁵¹`, that is, below `2²⁵⁵ + 2²⁰⁴`, where both fields' orders lie.
 
+#![allow(unsafe_code)]
+
+use core::arch::asm;
 use core::arch::x86_64::*;
 
 use super::avx512::{Lanes, splat, unroll, vector};
@@ -78,26 +81,53 @@ pub(super) fn factor(x: &Limbs) -> Factor {
 pub(super) const LANE: [usize; 8] = [0, 2, 1, 3, 4, 6, 5, 7];
 
 /// Adds `a·x` for the eight matrix entries `a`, given two to a vector. Constant-time in `x`.
-#[inline]
-#[target_feature(enable = "avx512f,avx512ifma,avx512vbmi2")]
-pub(super) fn add_products(
+///
+/// # Safety
+///
+/// The processor must have AVX-512 F, IFMA and VBMI2. They are not declared here, since a function
+/// that declares them cannot insist on being inlined, and the accumulators must stay in registers.
+#[inline(always)]
+pub(super) unsafe fn add_products(
     sums: &mut [__m512i; ACCUMULATORS],
     entries: [__m512i; 4],
     x: &Factor,
     order: &Order,
 ) {
-    let a = limbs(entries, order);
-    let mut add = |slot: usize, a, x| {
-        sums[2 * slot] = _mm512_madd52lo_epu64(sums[2 * slot], a, splat(x));
-        sums[2 * slot + 1] = _mm512_madd52hi_epu64(sums[2 * slot + 1], a, splat(x));
-    };
-    unroll!(i in [0 1 2 3 4] {
-        add(i, a[i], x[i]);
-    });
-    unroll!(pair in [0 1 2 4 6 3 5 7 8 9] {
-        let (i, j) = PAIRS[pair];
-        add(4 + i + j, _mm512_add_epi64(a[i], a[j]), x[5 + pair]);
-    });
+    // SAFETY: the caller vouches for the features.
+    unsafe {
+        let a = limbs(entries, order);
+        let (slots, _) = sums.as_chunks_mut();
+        unroll!(I in [0 1 2 3 4] {
+            multiply_add::<I>(&mut slots[I], a[I], x);
+        });
+        unroll!(PAIR in [0 1 2 4 6 3 5 7 8 9] {
+            let (i, j) = PAIRS[PAIR];
+            multiply_add::<{ 5 + PAIR }>(&mut slots[4 + i + j], _mm512_add_epi64(a[i], a[j]), x);
+        });
+    }
+}
+
+/// Adds the two halves of `a·x[K]`. Given intrinsics, the compiler loads several `x[K]` early and
+/// spills accumulators to make room.
+#[inline]
+#[target_feature(enable = "avx512f,avx512ifma")]
+fn multiply_add<const K: usize>([low, high]: &mut [__m512i; 2], a: __m512i, x: &Factor) {
+    const { assert!(K < 15) };
+    // SAFETY: the only memory read is `x[K]`, and every register written is declared.
+    unsafe {
+        asm!(
+            "vpbroadcastq {factor}, qword ptr [{x} + {offset}]",
+            "vpmadd52luq {low}, {a}, {factor}",
+            "vpmadd52huq {high}, {a}, {factor}",
+            low = inout(zmm_reg) *low,
+            high = inout(zmm_reg) *high,
+            factor = out(zmm_reg) _,
+            a = in(zmm_reg) a,
+            x = in(reg) x,
+            offset = const 8 * K,
+            options(readonly, nostack, preserves_flags),
+        );
+    }
 }
 
 /// The limbs of eight entries, each congruent to its entry and with a top limb of at most `2⁵¹`.
@@ -133,12 +163,12 @@ fn limbs([e01, e23, e45, e67]: [__m512i; 4], order: &Order) -> [__m512i; 5] {
         // Hiding its value keeps it out of the registers, which the accumulators need.
         core::hint::cold_path();
         let Order(order) = core::hint::black_box(order);
-        unroll!(k in [0 1 2 3 4] {
-            a[k] = _mm512_mask_sub_epi64(a[k], large, a[k], splat(order[k]));
+        unroll!(K in [0 1 2 3 4] {
+            a[K] = _mm512_mask_sub_epi64(a[K], large, a[K], splat(order[K]));
         });
-        unroll!(k in [0 1 2 3] {
-            a[k + 1] = _mm512_add_epi64(a[k + 1], _mm512_srai_epi64::<51>(a[k]));
-            a[k] = low(a[k]);
+        unroll!(K in [0 1 2 3] {
+            a[K + 1] = _mm512_add_epi64(a[K + 1], _mm512_srai_epi64::<51>(a[K]));
+            a[K] = low(a[K]);
         });
     }
 }
@@ -148,14 +178,14 @@ pub(super) fn collect(sum: &mut Sum, accumulators: &[Lanes; ACCUMULATORS], k: us
     let half = |index: usize| i128::from(accumulators[index][LANE[k]]);
     let slot = |slot: usize| half(2 * slot).wrapping_add(half(2 * slot + 1) << 52);
     let mut digits = [0i128; 9];
-    unroll!(i in [0 1 2 3 4] {
-        digits[2 * i] = slot(i);
+    unroll!(I in [0 1 2 3 4] {
+        digits[2 * I] = slot(I);
     });
-    unroll!(position in [1 2 3 4 5 6 7] {
-        digits[position] = digits[position].wrapping_add(slot(4 + position));
+    unroll!(POSITION in [1 2 3 4 5 6 7] {
+        digits[POSITION] = digits[POSITION].wrapping_add(slot(4 + POSITION));
     });
-    unroll!(pair in [0 1 2 3 4 5 6 7 8 9] {
-        let (i, j) = PAIRS[pair];
+    unroll!(PAIR in [0 1 2 3 4 5 6 7 8 9] {
+        let (i, j) = PAIRS[PAIR];
         digits[i + j] = digits[i + j].wrapping_sub(slot(i)).wrapping_sub(slot(j));
     });
     sum.add_digits(digits, RADIX);

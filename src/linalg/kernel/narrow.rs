@@ -181,11 +181,17 @@ fn dot_products(cpu: Cpu, block: &View<'_>, planes: &Planes) -> Vec<i64> {
         super::narrow_vnni::add_dot_products(cpu, block, len, planes, &mut dots);
         return dots;
     }
-    let mut pieces = vec![0; len.min(TILE)];
+    let mut steps = [[0; STEP]; TILE / STEP];
     for (i, dots) in dots.chunks_mut(planes.count).enumerate() {
         for start in (0..len).step_by(TILE) {
-            let pieces = &mut pieces[..TILE.min(len - start)];
-            cut(&block.block(i..i + 1), start, pieces);
+            // What is left over in the last step meets the planes' padding.
+            let count = TILE.min(len - start);
+            cut(
+                &block.block(i..i + 1),
+                start,
+                &mut steps.as_flattened_mut()[..count],
+            );
+            let pieces = &steps[..count.div_ceil(STEP)];
             for (d, total) in dots.iter_mut().enumerate() {
                 *total += dot(pieces, planes.get(d, start));
             }
@@ -201,27 +207,33 @@ fn cut(row: &View<'_>, start: usize, pieces: &mut [i16]) {
         Kind::I8 => bytes.for_each(|(piece, a)| *piece = a.cast_signed().into()),
         Kind::U8 => bytes.for_each(|(piece, &a)| *piece = a.into()),
         kind => {
-            let flips: [i16; STEP] = core::array::from_fn(|p| flips(kind)[p % 4]);
-            for (pieces, cells) in pieces
-                .chunks_mut(STEP)
-                .zip(row.cells()[start..].chunks(STEP))
-            {
-                for ((piece, &cell), flip) in pieces.iter_mut().zip(cells).zip(&flips) {
-                    *piece = i16::from_le(cell) ^ flip;
-                }
-            }
+            let cells = pieces.iter_mut().zip(&row.cells()[start..]);
+            cells.for_each(|(piece, &cell)| *piece = i16::from_le(cell));
+            let flips: u64 = bytemuck::cast(flips(kind));
+            let flip = |four: &mut [i16; 4]| {
+                *four = bytemuck::cast(bytemuck::cast::<_, u64>(*four) ^ flips)
+            };
+            let (fours, rest) = pieces.as_chunks_mut();
+            fours.iter_mut().for_each(flip);
+            rest.iter_mut()
+                .zip(self::flips(kind))
+                .for_each(|(piece, flip)| *piece ^= flip);
         }
     }
 }
 
-fn dot(pieces: &[i16], digits: &[i16]) -> i64 {
-    // 256 products of at most 2¹⁵·255 fit 32 bits, which compilers turn into vector code.
-    let run = |(pieces, digits): (&[i16], &[i16])| {
-        let products = pieces
+fn dot(pieces: &[[i16; STEP]], digits: &[i16]) -> i64 {
+    // 256 products of at most 2¹⁵·255 fit 32 bits. Compilers turn a step into vector code.
+    let step = |(pieces, digits): (&[i16; STEP], &[i16; STEP])| {
+        pieces
             .iter()
             .zip(digits)
-            .map(|(&a, &x)| i32::from(a) * i32::from(x));
-        i64::from(products.sum::<i32>())
+            .map(|(&a, &x)| i32::from(a) * i32::from(x))
+            .sum::<i32>()
     };
-    pieces.chunks(256).zip(digits.chunks(256)).map(run).sum()
+    let runs = pieces
+        .chunks(256 / STEP)
+        .zip(digits.as_chunks().0.chunks(256 / STEP));
+    runs.map(|(pieces, digits)| i64::from(pieces.iter().zip(digits).map(step).sum::<i32>()))
+        .sum()
 }

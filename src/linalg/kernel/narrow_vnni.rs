@@ -1,4 +1,4 @@
-//! The vector twin of [`narrow`](super::narrow): four rows against up to four planes at a time.
+//! The vector twin of [`narrow`](super::narrow): eight rows against up to three planes at a time.
 
 #![allow(unsafe_code)]
 
@@ -49,23 +49,35 @@ fn by_tile<C: bytemuck::Pod>(
     planes: &Planes,
     dots: &mut [i64],
 ) {
-    // So many planes stay in cache while all the bands of four rows pass over them.
-    let planes_at_once = (32 * TILE / len).clamp(4, 32) / 4 * 4;
+    let count = cells.len() / len;
+    let eighth = count.div_ceil(8);
+    // So many planes stay in cache while all the bands pass over them.
+    let planes_at_once = 3 * (11 * TILE / len).clamp(2, 11);
     for first in (0..planes.count).step_by(planes_at_once) {
         let last = planes.count.min(first + planes_at_once);
-        for (band, dots) in cells.chunks(4 * len).zip(dots.chunks_mut(4 * planes.count)) {
+        for band in 0..eighth {
+            // A band has a row of each eighth, so that memory is read as eight long streams.
+            // Where an eighth runs out, the last row stands in.
+            let row = |i: usize| &cells[(band + i * eighth).min(count - 1) * len..];
             for start in (0..len).step_by(TILE) {
-                // A short band repeats its last row.
-                let row = |i: usize| &band[(i * len).min(band.len() - len)..];
-                let rows = array::from_fn(|i| &row(i)[start..len.min(start + TILE)]);
-                for d in (first..last).step_by(4) {
+                let tile = |i| &row(i)[start..len.min(start + TILE)];
+                let rows = [
+                    tile(0),
+                    tile(1),
+                    tile(2),
+                    tile(3),
+                    tile(4),
+                    tile(5),
+                    tile(6),
+                    tile(7),
+                ];
+                for d in (first..last).step_by(3) {
                     let plane = |k| planes.get(d + k, start);
-                    let dots = dots[d..].chunks_mut(planes.count);
+                    let dots = dots[band * planes.count + d..].chunks_mut(eighth * planes.count);
                     match last - d {
-                        1 => add_tile::<C, 1>(rows, array::from_fn(plane), cut, dots),
-                        2 => add_tile::<C, 2>(rows, array::from_fn(plane), cut, dots),
-                        3 => add_tile::<C, 3>(rows, array::from_fn(plane), cut, dots),
-                        _ => add_tile::<C, 4>(rows, array::from_fn(plane), cut, dots),
+                        1 => add_tile::<C, 1>(rows, [plane(0)], cut, dots),
+                        2 => add_tile::<C, 2>(rows, [plane(0), plane(1)], cut, dots),
+                        _ => add_tile::<C, 3>(rows, [plane(0), plane(1), plane(2)], cut, dots),
                     }
                 }
             }
@@ -75,7 +87,7 @@ fn by_tile<C: bytemuck::Pod>(
 
 #[target_feature(enable = "avx512f,avx512bw,avx512vnni,bmi2")]
 fn add_tile<'a, C: bytemuck::Pod, const P: usize>(
-    rows: [&[C]; 4],
+    rows: [&[C]; 8],
     planes: [&[i16]; P],
     cut: impl Fn(__m512i) -> __m512i,
     dots: impl Iterator<Item = &'a mut [i64]>,
@@ -86,16 +98,16 @@ fn add_tile<'a, C: bytemuck::Pod, const P: usize>(
     assert!(rows.iter().all(|row| row.len() == len));
     assert!(planes.iter().all(|plane| plane.len() >= len));
 
-    let mut sums = [[_mm512_setzero_si512(); P]; 4];
+    let mut sums = [[_mm512_setzero_si512(); P]; 8];
     macro_rules! step {
         ($range:expr) => {
             // SAFETY: both ranges below end within `len`, which every row and plane reaches.
             let digits: [_; P] = array::from_fn(|k| load(unsafe { planes[k].get_unchecked($range) }));
-            unroll!(i in [0 1 2 3] {
+            unroll!(I in [0 1 2 3 4 5 6 7] {
                 // SAFETY: as above.
-                let pieces = cut(load(unsafe { rows[i].get_unchecked($range) }));
+                let pieces = cut(load(unsafe { rows[I].get_unchecked($range) }));
                 for k in 0..P {
-                    sums[i][k] = _mm512_dpwssd_epi32(sums[i][k], pieces, digits[k]);
+                    sums[I][k] = _mm512_dpwssd_epi32(sums[I][k], pieces, digits[k]);
                 }
             });
         };
@@ -105,8 +117,8 @@ fn add_tile<'a, C: bytemuck::Pod, const P: usize>(
     }
     step!(len - len % STEP..len);
 
-    for (sums, dots) in sums.into_iter().zip(dots) {
-        for (sum, dot) in sums.into_iter().zip(dots) {
+    for (sums, dots) in sums.iter().zip(dots) {
+        for (&sum, dot) in sums.iter().zip(dots) {
             let even = _mm512_srai_epi64::<32>(_mm512_slli_epi64::<32>(sum));
             *dot += _mm512_reduce_add_epi64(_mm512_add_epi64(even, _mm512_srai_epi64::<32>(sum)));
         }

@@ -19,13 +19,19 @@ fn same_type<T: Any, U: Any + Copy>(value: &T) -> Option<U> {
 /// `x·R mod r`. Constant-time.
 #[inline(always)]
 pub(in crate::linalg) fn held<F: Scalar>(x: &F) -> Limbs {
-    same_type(x).map_or_else(|| x.to_words(), |x: Fr| x.0)
+    match same_type(x) {
+        Some(Fr { 0: held, .. }) => held,
+        None => x.to_words(),
+    }
 }
 
 /// The element that is held as `words`, which are below `r`. Constant-time.
 #[inline(always)]
 fn from_held<F: Scalar>(words: Limbs) -> F {
-    same_type(&Fr::from_raw(words)).unwrap_or_else(|| F::from_words(words))
+    match same_type(&Fr::from_raw(words)) {
+        Some(element) => element,
+        None => F::from_words(words),
+    }
 }
 
 /// Turns sums of products, each with one held factor, into field elements. Constant-time.

@@ -54,6 +54,7 @@ pub(super) fn add_terms<C, U, S>(
 /// `Σᵢ uᵢ·(row i)` over the rows so far.
 pub(in crate::linalg) struct Sums {
     /// With the vector kernel, a column's sum is a `sparse_ifma::Limbs52`, and otherwise a [`Sum`].
+    #[cfg_attr(not(ifma), expect(dead_code))]
     cpu: Cpu,
     kind: Kind,
     cols: usize,

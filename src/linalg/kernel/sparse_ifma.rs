@@ -4,7 +4,6 @@
 #![allow(unsafe_code)]
 
 use core::arch::x86_64::*;
-use core::array;
 
 use super::avx512::{Lanes, lanes, load_half, splat, vector};
 use super::gather::Row;
@@ -71,8 +70,17 @@ pub(super) fn to_sum(sum: &Limbs52, order: &Limbs) -> Sum {
 #[target_feature(enable = "avx512f,avx512ifma,avx512vbmi")]
 fn add_product<T: Integer>(sum: __m512i, a: T, x: &Limbs) -> __m512i {
     // Limb k starts at bit 52k, in byte ⌊6.5k⌋. Bytes 32 and up are zero, and IFMA reads 52 bits.
-    let starts: Lanes =
-        array::from_fn(|k| 0x0706_0504_0302_0100 + 13 * k as u64 / 2 * 0x0101_0101_0101_0101);
+    let from = |byte: u64| 0x0706_0504_0302_0100 + byte * 0x0101_0101_0101_0101;
+    let starts = [
+        from(0),
+        from(6),
+        from(13),
+        from(19),
+        from(26),
+        from(32),
+        from(32),
+        from(32),
+    ];
     let bytes = _mm512_permutexvar_epi8(vector(starts), _mm512_zextsi256_si512(load_half(x)));
     let x = _mm512_srlv_epi64(bytes, vector([0, 4, 0, 4, 0, 4, 0, 4]));
 

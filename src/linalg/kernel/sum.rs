@@ -12,39 +12,28 @@ pub(in crate::linalg) struct Sum(pub(super) [u64; 9]);
 impl zeroize::DefaultIsZeroes for Sum {}
 
 impl Sum {
-    /// How many terms to give [`add_products`](Self::add_products) at once: enough to hide its
-    /// fixed cost, and few enough that they stay in the first cache between its passes.
-    pub(in crate::linalg) const RUN: usize = 32;
-
     /// Adds `Σ a·b` over the `terms`, where `a` has `N ≤ 4` words.
-    ///
-    /// Each word of the result takes a pass over the terms, so that three registers hold all that
-    /// is carried. They overflow only after `2⁶²` terms.
     #[inline(always)]
     pub(in crate::linalg) fn add_products<const N: usize>(
         &mut self,
-        terms: impl Iterator<Item = ([u64; N], Limbs)> + Clone,
+        terms: impl Iterator<Item = ([u64; N], Limbs)>,
     ) {
-        let mut carry = 0u128;
-        macro_rules! passes {
-            ($($k:literal)*) => {$({
-                let (mut low, mut high) = (carry.wrapping_add(self.0[$k].into()), 0u64);
-                if $k < N + 3 {
-                    for (a, b) in terms.clone() {
-                        for i in usize::saturating_sub($k, 3)..N.min($k + 1) {
-                            let product = u128::from(a[i]) * u128::from(b[$k - i]);
-                            let overflow;
-                            (low, overflow) = low.overflowing_add(product);
-                            high = high.wrapping_add(u64::from(overflow));
-                        }
-                    }
+        let mut sum = self.0;
+        for (a, b) in terms {
+            let mut product = [0; 9];
+            for i in 0..N {
+                let mut carry = 0;
+                for j in 0..4 {
+                    (product[i + j], carry) = a[i].carrying_mul_add(b[j], product[i + j], carry);
                 }
-                self.0[$k] = low as u64;
-                carry = low >> 64 | u128::from(high) << 64;
-            })*};
+                product[i + 4] = carry;
+            }
+            let mut overflow = false;
+            for k in 0..9 {
+                (sum[k], overflow) = sum[k].carrying_add(product[k], overflow);
+            }
         }
-        passes!(0 1 2 3 4 5 6 7);
-        self.0[8] = self.0[8].wrapping_add(carry as u64);
+        self.0 = sum;
     }
 
     /// Adds `Σ digits[k]·2^(radix·k)`, which must not be negative. `radix` is below 64, the digits

@@ -15,7 +15,7 @@ use crate::field::limbs::Limbs;
 use crate::linalg::View;
 
 /// The columns of a tile, which stays in cache while every vector of a batch passes over it.
-const TILE: usize = 1024;
+const TILE: usize = 2048;
 
 /// A batch of vectors, ready for the kernel.
 pub(in crate::linalg) struct Vectors<F> {
@@ -46,9 +46,7 @@ impl Vector {
             Self::Portable(x) => {
                 for (row, sum) in block.cells::<Limbs>().chunks(block.cols).zip(sums) {
                     let (row, x) = (&row[tile.clone()], &x[tile.clone()]);
-                    for (row, x) in row.chunks(Sum::RUN).zip(x.chunks(Sum::RUN)) {
-                        sum.add_products(row.iter().zip(x).map(|(a, x)| (a.map(u64::from_le), *x)));
-                    }
+                    sum.add_products(row.iter().zip(x).map(|(a, x)| (a.map(u64::from_le), *x)));
                 }
             }
             #[cfg(ifma)]

@@ -5,12 +5,15 @@
 use core::arch::x86_64::*;
 use core::array;
 
-use super::avx512::{lanes, load_half};
+use super::avx512::{load_half, prefetch, store_all};
 use super::karatsuba::{self, ACCUMULATORS, Factor, Order};
 use super::sum::Sum;
 use crate::backend::Ifma;
 use crate::field::limbs::Limbs;
 use crate::linalg::View;
+
+/// How many columns ahead the entries are prefetched.
+const AHEAD: usize = 16;
 
 /// `sums[i] += Σ A[i][start + j]·x[j]`, for at most [`karatsuba::DEPTH`] columns.
 pub(super) fn add_tile(
@@ -38,17 +41,18 @@ fn add_band(rows: [&[Limbs]; 8], x: &[Factor], order: &Order, sums: &mut [Sum]) 
     assert!(rows.iter().all(|row| row.len() >= x.len()));
     let mut accumulators = [_mm512_setzero_si512(); ACCUMULATORS];
     for (j, x) in x.iter().enumerate() {
+        // A cache line holds two entries, so half of the rows are prefetched at each step.
+        for row in &rows[4 * (j % 2)..][..4] {
+            prefetch(row.as_ptr().wrapping_add(j + AHEAD));
+        }
         // SAFETY: every row is as long as `x`, by the assertion.
         let entry = |i: usize| load_half(unsafe { rows[i].get_unchecked(j) });
         let pair = |i| _mm512_inserti64x4::<1>(_mm512_castsi256_si512(entry(i)), entry(i + 1));
-        karatsuba::add_products(
-            &mut accumulators,
-            [pair(0), pair(2), pair(4), pair(6)],
-            x,
-            order,
-        );
+        let entries = [pair(0), pair(2), pair(4), pair(6)];
+        // SAFETY: this function has the features.
+        unsafe { karatsuba::add_products(&mut accumulators, entries, x, order) };
     }
-    let accumulators = accumulators.map(lanes);
+    let accumulators = store_all(&accumulators);
     for (i, sum) in sums.iter_mut().enumerate() {
         karatsuba::collect(sum, &accumulators, i);
     }
