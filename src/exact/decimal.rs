@@ -113,6 +113,7 @@ fn for_each_group(parts: [&[u8]; 2], mut visit: impl FnMut(Word, Word)) {
 impl Number {
     /// The run of at most 19 digits at the start of `text`, and what follows it.
     #[inline(always)]
+    #[cfg(any(feature = "files", test))]
     pub(crate) fn scan_unsigned(text: &[u8]) -> Option<(u64, &[u8])> {
         let (len, value) = digits(text, 0);
         (1..=WORD_DIGITS)

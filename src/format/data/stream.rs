@@ -24,7 +24,7 @@ const BAND: usize = 8 << 20;
 
 /// A dense matrix that is read from its `.npy` file in blocks of rows, whenever it is needed.
 ///
-/// It gives the same integers as [`Matrix::encode`], within about 32 MB of heap or what one row
+/// It gives the same integers as [`Matrix::encode`], within about 40 MB of heap or what one row
 /// takes. Each product is one pass over the file, and fails if the file has changed.
 #[derive(Debug)]
 pub struct Streamed<F> {
