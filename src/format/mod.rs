@@ -1,5 +1,9 @@
 //! Files: keys and proofs, matrices and vectors.
 
+mod attachment;
 #[cfg(feature = "files")]
 pub mod data;
+#[cfg(feature = "files")]
+pub mod matrix;
+pub mod quotients;
 pub mod stored;

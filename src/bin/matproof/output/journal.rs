@@ -1,0 +1,175 @@
+//! Replacing a set of keys as one.
+//!
+//! No system renames two files at once, so the change has three steps:
+//!
+//! 1. Each new key is staged, whole, beside its target. A kill here leaves the old set untouched.
+//! 2. A journal beside each target lists the set. From here on the change will be completed, by
+//!    this process or by the next one that opens any key of the set.
+//! 3. All old keys are removed, and only then are the new ones renamed into place. So there is no
+//!    moment at which an old key and a new one can both be found.
+
+use std::ffi::OsString;
+use std::fs::{self, File, TryLockError};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::thread;
+use std::time::Duration;
+
+use matproof::protocol::KeyId;
+
+use super::plan::{existing, header_of, resolve};
+use super::{folder, os};
+
+/// `.NAME.SUFFIX`, beside `target`.
+fn beside(target: &Path, suffix: &str) -> PathBuf {
+    let name = target.file_name().unwrap_or_default();
+    let parts = [".".as_ref(), name, suffix.as_ref()];
+    target.with_file_name(parts.into_iter().collect::<OsString>())
+}
+
+pub(super) fn staged(target: &Path) -> PathBuf {
+    beside(target, ".matproof-new")
+}
+
+fn journal(target: &Path) -> PathBuf {
+    beside(target, ".matproof-set")
+}
+
+/// Removes a file that may be gone already.
+pub(super) fn remove(path: &Path) -> io::Result<()> {
+    match fs::remove_file(path) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
+        removed => removed,
+    }
+}
+
+/// Completes any change of keys that involves `path` and that a kill interrupted.
+pub fn recover(path: &Path) -> io::Result<()> {
+    let Ok(Some(target)) = resolve(path) else {
+        return Ok(());
+    };
+    let Some(set) = Set::read(&target)? else {
+        return Ok(());
+    };
+    let _locks = set.lock()?;
+    set.install().map_err(|error| {
+        let what = "an interrupted keygen left new keys that cannot be put in place";
+        io::Error::new(error.kind(), format!("{what}: {error}"))
+    })
+}
+
+/// The id of a set of keys, and the absolute paths that they go to.
+#[derive(Debug)]
+pub(super) struct Set {
+    id: String,
+    targets: Vec<PathBuf>,
+}
+
+impl Set {
+    pub(super) fn new<'a>(id: KeyId, targets: impl Iterator<Item = &'a Path>) -> Self {
+        Self {
+            id: id.to_string(),
+            targets: targets.map(Path::to_owned).collect(),
+        }
+    }
+
+    /// The id and the paths, each ended by a zero byte, and one more. Keys in the journal's own
+    /// folder go by their names, so that the folder can be moved.
+    fn to_bytes(&self, home: &Path) -> Vec<u8> {
+        let paths = (self.targets.iter()).map(|path| path.strip_prefix(home).unwrap_or(path));
+        let mut items = vec![self.id.as_bytes()];
+        items.extend(paths.map(|path| path.as_os_str().as_encoded_bytes()));
+        [&items.join(&0)[..], b"\0\0"].concat()
+    }
+
+    /// The set in the journal of `target`, if that is whole and may be followed.
+    fn read(target: &Path) -> io::Result<Option<Self>> {
+        let Some(author) = journal(target)
+            .symlink_metadata()
+            .ok()
+            .filter(|file| file.is_file())
+        else {
+            return Ok(None);
+        };
+        let bytes = fs::read(journal(target)).unwrap_or_default();
+        let Some(items) = bytes.strip_suffix(b"\0\0") else {
+            return Ok(None);
+        };
+        let mut items = items.split(|&byte| byte == 0);
+        let id = String::from_utf8_lossy(items.next().unwrap_or_default()).into();
+        let targets = items.map(|path| folder(target).join(os::path_from(path)));
+        let targets: Vec<_> = targets.collect();
+        // In a folder that is shared, one user's journal must not replace another's key.
+        for path in targets.iter().flat_map(|path| [staged(path), path.clone()]) {
+            if existing(&path)?.is_some_and(|file| !os::same_owner(&file, &author)) {
+                return Ok(None);
+            }
+        }
+        Ok(Some(Self { id, targets }))
+    }
+
+    /// The folders, in an order that all processes share. Not every system can open one.
+    fn folders(&self) -> impl Iterator<Item = File> {
+        let mut folders: Vec<_> = self.targets.iter().map(|path| folder(path)).collect();
+        folders.sort();
+        folders.dedup();
+        folders.into_iter().filter_map(|path| File::open(path).ok())
+    }
+
+    /// Keeps other processes from changing keys in these folders, where the system has locks.
+    pub(super) fn lock(&self) -> io::Result<Vec<File>> {
+        let lock = |folder: File| {
+            for _ in 0..3000 {
+                match folder.try_lock() {
+                    Err(TryLockError::WouldBlock) => thread::sleep(Duration::from_millis(10)),
+                    _ => return Ok(folder),
+                }
+            }
+            Err(io::Error::other(
+                "another process keeps its folder locked; let it finish",
+            ))
+        };
+        self.folders().map(lock).collect()
+    }
+
+    /// Has the names so far outlast a power failure, where the system can.
+    fn sync(&self) {
+        self.folders().for_each(|folder| drop(folder.sync_all()));
+    }
+
+    /// Step 2, for keys that are all staged.
+    pub(super) fn promise(&self) -> io::Result<()> {
+        self.sync();
+        for target in &self.targets {
+            remove(&journal(target))?;
+            let mut file = File::create_new(journal(target))?;
+            file.write_all(&self.to_bytes(folder(target)))?;
+            file.sync_all()?;
+        }
+        self.sync();
+        Ok(())
+    }
+
+    /// Undoes steps 1 and 2.
+    pub(super) fn abandon(&self) {
+        for name in [journal, staged] {
+            (self.targets.iter()).for_each(|target| drop(remove(&name(target))));
+        }
+    }
+
+    /// Step 3, or what is left of it.
+    pub(super) fn install(&self) -> io::Result<()> {
+        let is_pending = |target: &&PathBuf| {
+            let header = header_of(&staged(target));
+            matches!(header, Ok(Ok(header)) if header.key_id().to_string() == self.id)
+        };
+        let pending: Vec<_> = self.targets.iter().filter(is_pending).collect();
+        // While an old key is open, removing it does not wait for its blocks to be freed.
+        let _old: Vec<_> = pending.iter().map(File::open).collect();
+        pending.iter().try_for_each(|target| remove(target))?;
+        self.sync();
+        (pending.iter()).try_for_each(|target| fs::rename(staged(target), target))?;
+        self.sync();
+        (self.targets.iter()).try_for_each(|target| remove(&journal(target)))
+    }
+}

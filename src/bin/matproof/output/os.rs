@@ -1,0 +1,106 @@
+//! What the standard library leaves to each operating system.
+
+#[cfg(not(unix))]
+pub use other::*;
+#[cfg(unix)]
+pub use unix::*;
+
+#[cfg(unix)]
+mod unix {
+    use std::ffi::OsStr;
+    use std::fs::{File, Metadata, OpenOptions, Permissions};
+    use std::io;
+    use std::os::fd::AsFd;
+    use std::os::unix::ffi::OsStrExt;
+    use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt};
+    use std::path::{Path, PathBuf};
+    use std::process::{Command, Stdio};
+
+    /// A standard stream as a file, without its buffer.
+    pub fn duplicate(stream: impl AsFd) -> io::Result<File> {
+        Ok(stream.as_fd().try_clone_to_owned()?.into())
+    }
+
+    /// What all names of one file share.
+    pub fn identity(metadata: &Metadata) -> Option<(u64, u64)> {
+        Some((metadata.dev(), metadata.ino()))
+    }
+
+    pub fn same_owner(a: &Metadata, b: &Metadata) -> bool {
+        a.uid() == b.uid()
+    }
+
+    /// Whether this is a terminal, `/dev/null` or the like.
+    pub fn is_character_device(metadata: &Metadata) -> bool {
+        metadata.file_type().is_char_device()
+    }
+
+    /// Lets only the owner read and write.
+    pub fn make_private(file: &File) -> io::Result<()> {
+        file.set_permissions(Permissions::from_mode(0o600))
+    }
+
+    /// A new file, which has the permissions of `model` or fewer from the start.
+    pub fn create_like(path: &Path, model: &Metadata) -> io::Result<File> {
+        let mut options = OpenOptions::new();
+        options.write(true).create_new(true).mode(model.mode());
+        options.open(path)
+    }
+
+    /// Gives a nameless file a name without copying it, if the system can.
+    pub fn link(file: &File, path: &Path) -> bool {
+        // This is `linkat` with `AT_SYMLINK_FOLLOW`, which the standard library does not offer.
+        let link = || {
+            let mut ln = Command::new("/bin/ln");
+            ln.args(["-L", "-T", "/proc/self/fd/0"]).arg(path);
+            ln.stdin(file.try_clone()?).stderr(Stdio::null()).status()
+        };
+        cfg!(target_os = "linux") && link().is_ok_and(|status| status.success())
+    }
+
+    /// The inverse of `as_encoded_bytes`.
+    pub fn path_from(bytes: &[u8]) -> PathBuf {
+        OsStr::from_bytes(bytes).into()
+    }
+}
+
+#[cfg(not(unix))]
+mod other {
+    use std::fs::{File, Metadata};
+    use std::io;
+    use std::os::windows::io::AsHandle;
+    use std::path::{Path, PathBuf};
+
+    pub fn duplicate(stream: impl AsHandle) -> io::Result<File> {
+        Ok(stream.as_handle().try_clone_to_owned()?.into())
+    }
+
+    pub fn identity(_: &Metadata) -> Option<(u64, u64)> {
+        None
+    }
+
+    pub fn same_owner(_: &Metadata, _: &Metadata) -> bool {
+        true
+    }
+
+    pub fn is_character_device(_: &Metadata) -> bool {
+        false
+    }
+
+    /// A file has the access list of its folder.
+    pub fn make_private(_: &File) -> io::Result<()> {
+        Ok(())
+    }
+
+    pub fn create_like(path: &Path, _: &Metadata) -> io::Result<File> {
+        File::create_new(path)
+    }
+
+    pub fn link(_: &File, _: &Path) -> bool {
+        false
+    }
+
+    pub fn path_from(bytes: &[u8]) -> PathBuf {
+        String::from_utf8_lossy(bytes).into_owned().into()
+    }
+}

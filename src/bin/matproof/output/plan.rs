@@ -1,0 +1,208 @@
+//! Where each output goes, and whether it may.
+
+use std::fs::{File, Metadata, OpenOptions};
+use std::io::{self, IsTerminal, Read};
+use std::path::{self, Path, PathBuf};
+
+use matproof::format::stored::{self, Header, Role};
+
+use super::{Kind, Output, folder, os, recover};
+use crate::failure::{Blame, Explain, Failure};
+use crate::input::Input;
+use crate::report::Report;
+
+/// The files that a command has claimed so far.
+#[derive(Debug)]
+pub struct Outputs<'a> {
+    claims: Vec<Claim>,
+    report: &'a mut Report,
+}
+
+/// A file, known by its resolved path and, if it exists, by its identity.
+#[derive(Debug)]
+struct Claim {
+    what: String,
+    path: Option<PathBuf>,
+    identity: Option<(u64, u64)>,
+}
+
+impl Claim {
+    /// `None` for a terminal or `/dev/null`, which any number can share.
+    fn new(what: String, path: Option<PathBuf>, metadata: Option<&Metadata>) -> Option<Self> {
+        (!metadata.is_some_and(os::is_character_device)).then(|| Self {
+            what,
+            path,
+            identity: metadata.and_then(os::identity),
+        })
+    }
+
+    fn clashes(&self, other: &Self) -> bool {
+        (self.path.is_some() && self.path == other.path)
+            || (self.identity.is_some() && self.identity == other.identity)
+    }
+}
+
+impl<'a> Outputs<'a> {
+    pub fn new(inputs: &[&Input], report: &'a mut Report) -> Result<Self, Failure> {
+        let mut claims = Vec::new();
+        for input in inputs {
+            let path = input.path().and_then(|path| path.canonicalize().ok());
+            let metadata = input.metadata().blame(input)?;
+            let what = format!("an input ({input})");
+            claims.extend(Claim::new(what, path, Some(&metadata)));
+        }
+        Ok(Self { claims, report })
+    }
+
+    /// Claims `name` for the output that `label` names in reports and, with dashes, in options.
+    pub fn plan(&mut self, label: &str, name: PathBuf, kind: Kind) -> Result<Output, Failure> {
+        let (dash, option) = (name == Path::new("-"), label.replace(' ', "-"));
+        let shown = if dash {
+            Path::new("standard output")
+        } else {
+            &name
+        }
+        .display();
+        let refuse =
+            |why: String| Failure::of(&shown, format!("{why} name another file with --{option}"));
+
+        let stdout = os::duplicate(io::stdout()).blame("standard output")?;
+        let stdout_metadata = stdout.metadata().blame("standard output")?;
+        let (path, metadata) = match dash {
+            true => (None, Some(stdout_metadata.clone())),
+            false => {
+                recover(&name).blame(&shown)?;
+                (
+                    resolve(&name).blame(&shown)?,
+                    existing(&name).blame(&shown)?,
+                )
+            }
+        };
+        if metadata.as_ref().is_some_and(Metadata::is_dir) {
+            return Err(refuse("this is a folder;".into()));
+        }
+        let claim = Claim::new(format!("the {label}"), path.clone(), metadata.as_ref());
+        if let Some(claim) = claim {
+            if let Some(other) = self.claims.iter().find(|other| other.clashes(&claim)) {
+                return Err(refuse(format!(
+                    "the {label} would overwrite {};",
+                    other.what
+                )));
+            }
+            self.claims.push(claim);
+        }
+        let content = if dash {
+            Path::new("/dev/stdout")
+        } else {
+            &name
+        };
+        check_replaceable(content, kind).map_err(|why| Failure::of(&shown, why))?;
+
+        let identity = metadata.as_ref().and_then(os::identity);
+        let is_stdout = dash || (identity.is_some() && identity == os::identity(&stdout_metadata));
+        let is_file = metadata.as_ref().is_none_or(Metadata::is_file);
+        let target = path.filter(|_| is_file && !is_stdout);
+        let is_null = name == Path::new("/dev/null");
+        if is_stdout && !is_null {
+            self.report.yield_stdout();
+        }
+        let file = match &target {
+            Some(target) => nameless(target, metadata.as_ref(), kind).blame(&shown)?,
+            None if is_stdout => stdout,
+            None => OpenOptions::new().append(true).open(&name).blame(&shown)?,
+        };
+        if file.is_terminal() && kind != Kind::Result {
+            return Err(refuse(format!("a {label} is not text for a terminal;")));
+        }
+        if matches!(kind, Kind::Key { secret: true, .. }) && is_file && target.is_none() {
+            let why = "others may be able to read a file that the shell has opened;";
+            return Err(refuse(why.into()));
+        }
+        Ok(Output {
+            label: label.into(),
+            name,
+            kind,
+            file,
+            target,
+            len: 0,
+        })
+    }
+}
+
+/// A file with no name yet, in the folder of `target`, where `old` is now.
+fn nameless(target: &Path, old: Option<&Metadata>, kind: Kind) -> io::Result<File> {
+    let file = tempfile::tempfile_in(folder(target))?;
+    match (kind, old) {
+        (Kind::Key { secret: true, .. }, _) => os::make_private(&file)?,
+        // Some file systems have no permissions to keep.
+        (_, Some(old)) => drop(file.set_permissions(old.permissions())),
+        (_, None) => {}
+    }
+    Ok(file)
+}
+
+pub(super) fn existing(path: &Path) -> io::Result<Option<Metadata>> {
+    match path.metadata() {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+        metadata => metadata.map(Some),
+    }
+}
+
+/// Whether `path` leads to a descriptor of this process, as `/dev/stdin` does.
+pub fn is_descriptor(path: &Path) -> bool {
+    matches!(resolve(path), Ok(None))
+}
+
+/// The one absolute spelling of a file that need not exist, or `None` for a descriptor.
+pub(super) fn resolve(path: &Path) -> io::Result<Option<PathBuf>> {
+    let mut path = path::absolute(path)?;
+    for _ in 0..40 {
+        let ends_in_name = |name: &&std::ffi::OsStr| {
+            (path.as_os_str().as_encoded_bytes()).ends_with(name.as_encoded_bytes())
+        };
+        let name = path.file_name().filter(ends_in_name);
+        let name = name.ok_or(io::ErrorKind::IsADirectory)?;
+        let parent = folder(&path).canonicalize()?;
+        if parent == Path::new("/dev/fd") || (parent.starts_with("/proc") && parent.ends_with("fd"))
+        {
+            return Ok(None);
+        }
+        match parent.join(name).read_link() {
+            Ok(link) => path = parent.join(link),
+            Err(_) => return Ok(Some(parent.join(name))),
+        }
+    }
+    Err(io::Error::other("too many levels of symbolic links"))
+}
+
+/// The header of the record that a file starts with.
+pub(super) fn header_of(path: &Path) -> io::Result<Result<Header, stored::Error>> {
+    let (file, mut head) = (File::open(path)?, Vec::new());
+    file.take(Header::LEN as u64).read_to_end(&mut head)?;
+    Ok(Header::read(&head))
+}
+
+/// Says why, if what is at `path` now must not give way to an output of this kind.
+pub(super) fn check_replaceable(path: &Path, kind: Kind) -> Result<(), String> {
+    if !path
+        .metadata()
+        .is_ok_and(|old| old.is_file() && old.len() > 0)
+    {
+        return Ok(());
+    }
+    let what = match kind {
+        Kind::Key { force: true, .. } => return Ok(()),
+        Kind::Key { force: false, .. } => {
+            return Err("this file exists; pass --force to replace it, or name another".into());
+        }
+        Kind::Record | Kind::Result => match header_of(path).map_err(|error| error.explain())? {
+            Err(stored::Error::NotOurs) => return Ok(()),
+            Ok(header) if matches!(header.role(), Role::Proof | Role::Answer) => return Ok(()),
+            Ok(header) => format!("is a {}", header.role()),
+            Err(_) => "may be a damaged or newer key".into(),
+        },
+    };
+    Err(format!(
+        "this {what}, which only keygen --force replaces; name another file"
+    ))
+}

@@ -1,0 +1,55 @@
+//! The header of what follows a record in its file: a matrix, or quotients.
+
+use super::stored::Error;
+use crate::protocol::KeyId;
+
+/// The length of the CRC-32 that ends a header, and of the one that ends a body.
+pub(super) const CHECKSUM_LEN: usize = 4;
+
+/// What an attachment says of itself, after the tag that names its kind.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Attachment {
+    pub(super) key: KeyId,
+    /// The number of items in the body.
+    pub(super) count: u64,
+    /// The type of the items.
+    pub(super) codes: [u8; 4],
+}
+
+impl Attachment {
+    pub(super) const LEN: usize = 56;
+
+    pub(super) fn to_bytes(self, tag: &[u8; 8]) -> [u8; Self::LEN] {
+        let mut header = [0; Self::LEN];
+        header[..8].copy_from_slice(tag);
+        header[8..40].copy_from_slice(self.key.as_bytes());
+        header[40..48].copy_from_slice(&self.count.to_le_bytes());
+        header[48..52].copy_from_slice(&self.codes);
+        let checksum = crc32fast::hash(&header[..52]);
+        header[52..].copy_from_slice(&checksum.to_le_bytes());
+        header
+    }
+
+    /// The attachment with this header, if its tag and its checksum are right.
+    pub(super) fn read(header: &[u8; Self::LEN], tag: &[u8; 8]) -> Option<Self> {
+        let read = Self {
+            key: KeyId(core::array::from_fn(|i| header[8 + i])),
+            count: u64::from_le_bytes(core::array::from_fn(|i| header[40 + i])),
+            codes: core::array::from_fn(|i| header[48 + i]),
+        };
+        (read.to_bytes(tag) == *header).then_some(read)
+    }
+}
+
+/// Requires that `found` bytes are exactly as many as `needed`.
+pub(super) fn check_len(needed: u64, found: u64) -> Result<(), Error> {
+    let size = |bytes| usize::try_from(bytes).unwrap_or(usize::MAX);
+    match found.checked_sub(needed) {
+        Some(0) => Ok(()),
+        Some(more) => Err(Error::Trailing(size(more))),
+        None => Err(Error::Truncated {
+            needed,
+            found: size(found),
+        }),
+    }
+}

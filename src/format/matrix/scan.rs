@@ -1,0 +1,187 @@
+//! One pass over a stored matrix.
+//!
+//! The rows are cut into bands, which a thread maps one at a time, and each band into blocks, which
+//! are multiplied and checksummed while they are in the cache. The checksums of the bands combine
+//! into that of the file, so the format knows neither bands nor blocks.
+
+use std::iter;
+use std::ops::Range;
+use std::prelude::rust_2024::*;
+use std::vec;
+
+use crc32fast::Hasher;
+
+use super::{Error, StoredMatrix, read::BAD_PATTERN};
+use crate::engine::Engine;
+use crate::format::stored;
+use crate::linalg::{self, Operator, Pattern, Product, Transposed, View};
+use crate::parallel;
+
+/// About how many bytes of entries a band has, and a block. The tests have many of both.
+const BAND: u64 = if cfg!(test) { 4096 } else { 32 << 20 };
+const BLOCK: u64 = BAND / 64;
+
+/// The checksums of a band's entries and of its columns.
+type Checksums = [Hasher; 2];
+
+impl<E: Engine> StoredMatrix<E> {
+    /// Reads the whole matrix, and checks it as a product would.
+    pub fn check(&self) -> Result<(), Error> {
+        self.map_blocks(BLOCK, |_| ()).map(drop)
+    }
+
+    /// The number of entries above row `i`.
+    fn offset(&self, i: usize) -> u64 {
+        match &self.offsets {
+            Some(offsets) => u64::from_le(offsets.as_slice()[i]),
+            None => i as u64 * self.header.cols() as u64,
+        }
+    }
+
+    /// Cuts `rows` into runs of at least `bytes`, in the multiples of eight that the kernels like.
+    fn cut(&self, mut rows: Range<usize>, bytes: u64) -> impl Iterator<Item = Range<usize>> {
+        let entries = bytes / self.kind.size() as u64;
+        iter::from_fn(move || {
+            let top = rows.clone().next()?;
+            let mut ends = (top..rows.end).step_by(8).skip(1);
+            let full = ends.find(|&end| self.offset(end) - self.offset(top) >= entries);
+            rows.start = full.unwrap_or(rows.end);
+            Some(top..rows.start)
+        })
+    }
+
+    /// Calls `visit` on the blocks of `band`, each of about `bytes`.
+    fn scan(
+        &self,
+        band: Range<usize>,
+        bytes: u64,
+        mut visit: impl FnMut(&View<'_>) -> Result<(), Error>,
+    ) -> Result<Checksums, Error> {
+        let (size, first) = (self.kind.size() as u64, self.offset(band.start));
+        let count = self.offset(band.end) - first;
+        let entries = (self.file).window(self.entries_at + size * first, size * count)?;
+        // Columns are indices, so they must not change once they are validated.
+        let columns_at = self.entries_at + size * self.count + 4 * first;
+        let columns = (self
+            .is_sparse()
+            .then(|| self.file.copy(columns_at, 4 * count)))
+        .transpose()?;
+        let pattern = self.offsets.as_ref().zip(columns.as_ref());
+        let pattern = pattern.map(|(offsets, columns)| Pattern {
+            offsets: &offsets.as_slice()[band.start..=band.end],
+            columns: columns.as_slice(),
+        });
+        let (rows, cols) = (band.len(), self.header.cols());
+        let view = View::new(self.kind, rows, cols, entries.bytes(), pattern);
+        let view = view.map_err(|_| BAD_PATTERN)?;
+
+        let mut checksums = Checksums::default();
+        for rows in self.cut(band.clone(), bytes) {
+            let block = view.block(rows.start - band.start..rows.end - band.start);
+            visit(&block)?;
+            checksums[0].update(block.entries());
+            if let Some(pattern) = block.pattern() {
+                checksums[1].update(bytemuck::cast_slice(pattern.columns));
+            }
+        }
+        (self.progress)(rows as u64);
+        Ok(checksums)
+    }
+
+    /// Requires that these, of all bands in order, make up the file's checksum.
+    fn confirm(&self, bands: &[Checksums]) -> Result<(), Error> {
+        let mut whole = self.prefix.clone();
+        for part in 0..2 {
+            bands.iter().for_each(|band| whole.combine(&band[part]));
+        }
+        match whole.finalize() == self.checksum {
+            true => Ok(()),
+            false => Err(stored::Error::Damaged("matrix").into()),
+        }
+    }
+
+    /// `visit(block)` for each block from the top, with the bands spread over the threads.
+    fn map_blocks<T: Send>(
+        &self,
+        bytes: u64,
+        visit: impl Fn(&View<'_>) -> T + Sync,
+    ) -> Result<Vec<T>, Error> {
+        let bands: Vec<_> = self.cut(0..self.header.rows(), BAND).collect();
+        let scanned = parallel::map(bands.len(), |k| {
+            let mut values = Vec::new();
+            let checksums = self.scan(bands[k].clone(), bytes, |block| {
+                values.push(visit(block));
+                Ok(())
+            });
+            Ok((values, checksums?))
+        });
+        let (values, checksums): (Vec<_>, Vec<_>) =
+            scanned.into_iter().collect::<Result<_, Error>>()?;
+        self.confirm(&checksums)?;
+        Ok(values.into_iter().flatten().collect())
+    }
+
+    /// `prepare` of the first row, which shows the kernels what kind of blocks will follow.
+    fn prepared<T>(
+        &self,
+        prepare: impl Fn(&View<'_>) -> Result<T, linalg::Error>,
+    ) -> Result<T, Error> {
+        let (count, cols) = (self.offset(1), self.header.cols());
+        let entries = (self.file).window(self.entries_at, count * self.kind.size() as u64)?;
+        let (entries, pattern) = match self.is_sparse() {
+            true => (&entries.bytes()[..0], Some(EMPTY_ROW)),
+            false => (entries.bytes(), None),
+        };
+        Ok(prepare(&View::new(self.kind, 1, cols, entries, pattern)?)?)
+    }
+}
+
+const EMPTY_ROW: Pattern<'static> = Pattern {
+    offsets: &[0, 0],
+    columns: &[],
+};
+
+impl<E: Engine> Operator<E::Fr> for StoredMatrix<E> {
+    fn rows(&self) -> usize {
+        self.header.rows()
+    }
+
+    fn cols(&self) -> usize {
+        self.header.cols()
+    }
+
+    fn apply(&self, x: &[E::Fr]) -> Result<Vec<E::Fr>, linalg::Error> {
+        Ok(self.apply_many(&[x.to_vec()])?.swap_remove(0))
+    }
+
+    fn apply_transposed(&self, mut u: &[E::Fr]) -> Result<Vec<E::Fr>, linalg::Error> {
+        if u.len() != self.rows() {
+            return Err(linalg::Error::Length {
+                what: "u",
+                expected: self.rows(),
+                found: u.len(),
+            });
+        }
+        let mut sums = self.prepared(Transposed::new)?;
+        let mut add = |block: &View<'_>| {
+            let part;
+            (part, u) = u.split_at(block.rows());
+            Ok(sums.add(block, part)?)
+        };
+        let bands = self.cut(0..self.rows(), BAND);
+        let checksums = bands.map(|band| self.scan(band, BAND / 4, &mut add));
+        self.confirm(&checksums.collect::<Result<Vec<_>, _>>()?)?;
+        Ok(sums.finish())
+    }
+
+    fn apply_many(&self, xs: &[Vec<E::Fr>]) -> Result<Vec<Vec<E::Fr>>, linalg::Error> {
+        let product = self.prepared(|row| Product::new(row, xs))?;
+        // With more vectors the checksum matters less, and rows that share a pass over them more.
+        let bytes = BLOCK * (xs.len() as u64).saturating_pow(2).min(BAND / BLOCK);
+        let mut ys = vec![Vec::new(); xs.len()];
+        for parts in self.map_blocks(bytes, |block| product.apply(block))? {
+            iter::zip(&mut ys, parts).for_each(|(y, part)| y.extend(part));
+        }
+        Ok(ys)
+    }
+}
