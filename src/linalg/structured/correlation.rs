@@ -70,9 +70,7 @@ pub(super) fn schoolbook<F: Scalar>(h: &[Limbs], x: &[Limbs], y: &mut [F]) {
     parallel::for_each_chunk(y, TASK.div_ceil(x.len()), |first, y| {
         for (i, y) in (first..).zip(y) {
             let mut sum = Zeroizing::new(Sum::default());
-            for (h, x) in h[i..].chunks(Sum::RUN).zip(x.chunks(Sum::RUN)) {
-                sum.add_products(h.iter().zip(x).map(|(h, x)| (*h, *x)));
-            }
+            sum.add_products(h[i..].iter().zip(x).map(|(h, x)| (*h, *x)));
             *y = reducer.reduce(&sum);
         }
     });

@@ -125,10 +125,8 @@ fn multiply<F: Scalar, C: bytemuck::Pod + Sync, const N: usize>(
                     .map_or(k, |pattern| u32::from_le(pattern.columns[k]) as usize)
             };
             let mut sum = Zeroizing::new(Sum::default());
-            for (run, cells) in row.cells::<C>().chunks(Sum::RUN).enumerate() {
-                let cells = cells.iter().zip(run * Sum::RUN..);
-                sum.add_products(cells.map(|(cell, k)| term(*cell, column(k))));
-            }
+            let cells = row.cells::<C>().iter().enumerate();
+            sum.add_products(cells.map(|(k, cell)| term(*cell, column(k))));
             *y = reducer.reduce(&sum);
         }
     });
