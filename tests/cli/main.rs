@@ -1,0 +1,10 @@
+//! The built `matproof` command, driven as its users drive it.
+
+#![cfg(all(feature = "cli", unix))]
+
+mod errors;
+mod manual;
+mod memory;
+mod outputs;
+mod products;
+mod scratch;
