@@ -20,6 +20,14 @@
 //! }
 //! # Ok::<(), matproof::protocol::Error>(())
 //! ```
+//!
+//! # Two shares
+//!
+//! The figure is sound only if the prover knows nothing of `u`. From a known `U` and the public
+//! `[wᵀU]₁` it solves for `[w]₁`, adds `[w₁]₁` to `C₀₀` and takes `[w₀]₁` from `C₁₀`: the check still
+//! holds, and the trace is wrong. So [`keygen`] splits `u` into two uniformly random shares, and
+//! treats the chunks of the second as further chunks. That doubles keys, proofs and work. The
+//! delegated scheme needs no split, since its `δV` is uniform and secret.
 
 use alloc::{vec, vec::Vec};
 
@@ -135,72 +143,77 @@ pub fn keygen_with<E: Engine>(
     rng: &mut (impl CryptoRng + ?Sized),
 ) -> Result<(ProverKey<E>, VerifierKey<E>), Error> {
     let chunks = u.len().div_ceil(chunk.for_general_dot()?.length);
-    let w = Zeroizing::new(random::secrets(chunks * chunk.blocks, rng));
-    hazmat::keygen(u, chunk, &w, options)
+    // u = mask + (u − mask)
+    let mask = Zeroizing::new(random::secrets::<E::Fr>(u.len(), rng));
+    let rest = Zeroizing::new(
+        u.iter()
+            .zip(&*mask)
+            .map(|(u, mask)| *u - mask)
+            .collect::<Vec<_>>(),
+    );
+    let w = Zeroizing::new(random::secrets(2 * chunks * chunk.blocks, rng));
+    keys_of_shares(&[&mask, &rest], chunk, &w, options)
 }
 
-/// Hazardous: keys from a secret of the caller's, for known-answer tests.
+/// Hazardous: the figure as printed, from a secret of the caller's, for known-answer tests.
 pub mod hazmat {
     use super::*;
 
-    /// Keys for `u` from the secret `w`, which has `b1` entries for each chunk.
+    /// Keys for `u` as one share, from the secret `w`, which has `b1` entries for each chunk.
     ///
-    /// **Whoever knows or can guess `w` can forge proofs.**
+    /// **Whoever knows or can guess `w` or `u` can forge proofs.**
     pub fn keygen<E: Engine>(
         u: &[E::Fr],
         chunk: Cut,
         w: &[E::Fr],
         options: &Options,
     ) -> Result<(ProverKey<E>, VerifierKey<E>), Error> {
-        check_size(u.len())?;
-        let Cut {
-            length,
-            blocks: b1,
-            width: b2,
-        } = chunk.for_general_dot()?;
-        check_length("w", w, u.len().div_ceil(length) * b1)?;
-
-        let (mut provers, mut verifiers) = (Vec::new(), Vec::new());
-        for (u, w) in u.chunks(length).zip(w.chunks(b1)) {
-            let mut padded = Zeroizing::new(vec![E::Fr::ZERO; b1 * b2]);
-            padded[..u.len()].copy_from_slice(u);
-            let wu = Zeroizing::new(combine_blocks(u, b2, w));
-            let ([u, wu], [w]) = (
-                publish(E::g1_multiples, [&padded, &wu]),
-                publish(E::g2_multiples, [w]),
-            );
-            provers.push(Prover::new(u, b2));
-            verifiers.push(Verifier::new(wu, w));
-        }
-
-        let cuts = [b1, b2, length, 0, 0, 0];
-        let info = KeyInfo::new::<E>(
-            "general dot",
-            (1, u.len()),
-            cuts,
-            &options.context,
-            |hash| {
-                verifiers.iter().for_each(|verifier| verifier.absorb(hash));
-            },
-        );
-        let g2 = Partners::generator();
-        Ok((
-            ProverKey {
-                info: info.clone(),
-                chunk,
-                provers,
-            },
-            VerifierKey {
-                info,
-                chunk,
-                verifiers,
-                g2,
-            },
-        ))
+        keys_of_shares(&[u], chunk.for_general_dot()?, w, options)
     }
 }
 
-/// `[U]₁` for each chunk.
+/// Keys for the sum of `shares`, which are equally long. `w` has `b1` entries for each chunk of each.
+fn keys_of_shares<E: Engine>(
+    shares: &[&[E::Fr]],
+    chunk: Cut,
+    w: &[E::Fr],
+    options: &Options,
+) -> Result<(ProverKey<E>, VerifierKey<E>), Error> {
+    let (n, b1, b2) = (shares[0].len(), chunk.blocks, chunk.width);
+    let chunks = shares.iter().flat_map(|share| share.chunks(chunk.length));
+    check_size(n)?;
+    check_length("w", w, chunks.clone().count() * b1)?;
+
+    let (mut provers, mut verifiers) = (Vec::new(), Vec::new());
+    for (u, w) in chunks.zip(w.chunks(b1)) {
+        let mut padded = Zeroizing::new(vec![E::Fr::ZERO; b1 * b2]);
+        padded[..u.len()].copy_from_slice(u);
+        let wu = Zeroizing::new(combine_blocks(u, b2, w));
+        let [u, wu] = publish(E::g1_multiples, [&padded, &wu]);
+        let [w] = publish(E::g2_multiples, [w]);
+        provers.push(Prover::new(u, b2));
+        verifiers.push(Verifier::new(wu, w));
+    }
+
+    let cuts = [b1, b2, chunk.length, 0, 0, 0];
+    let info = KeyInfo::new::<E>("general dot", (1, n), cuts, &options.context, |hash| {
+        verifiers.iter().for_each(|verifier| verifier.absorb(hash));
+    });
+    let pk = ProverKey {
+        info: info.clone(),
+        chunk,
+        provers,
+    };
+    let vk = VerifierKey {
+        info,
+        chunk,
+        verifiers,
+        g2: Partners::generator(),
+    };
+    Ok((pk, vk))
+}
+
+/// `[U]₁` for each chunk of each [share](self#two-shares).
 #[derive(Clone)]
 pub struct ProverKey<E: Engine = Bn256> {
     info: KeyInfo,
@@ -213,7 +226,9 @@ impl<E: Engine> ProverKey<E> {
     pub fn prove(&self, y: &[E::Fr]) -> Result<Proof<E>, Error> {
         check_length("y", y, self.info.cols())?;
         let ys: Vec<_> = y.chunks(self.chunk.length).collect();
-        let c = parallel::map(ys.len(), |i| self.provers[i].prove(ys[i])).concat();
+        // Each share meets all of y.
+        let prove = |i: usize| self.provers[i].prove(ys[i % ys.len()]);
+        let c = parallel::map(self.provers.len(), prove).concat();
         Ok(Proof {
             stamp: self.info.stamp,
             c,
@@ -234,7 +249,7 @@ impl<E: Engine> ProverKey<E> {
     }
 }
 
-/// `[wᵀU]₁` and `[w]₂` for each chunk.
+/// `[wᵀU]₁` and `[w]₂` for each chunk of each [share](self#two-shares).
 #[derive(Clone)]
 pub struct VerifierKey<E: Engine = Bn256> {
     info: KeyInfo,
@@ -255,6 +270,7 @@ impl<E: Engine> VerifierKey<E> {
         check_length("y", y, self.info.cols())?;
         let parts = y
             .chunks(self.chunk.length)
+            .cycle()
             .zip(proof.c.chunks(self.chunk.blocks.pow(2)));
         let checks: Vec<_> = (self.verifiers.iter().zip(parts))
             .map(|(verifier, (y, c))| verifier.check(y, c, &verifier.challenge(rng)))
@@ -297,7 +313,7 @@ impl<E: Engine> VerifierKey<E> {
     }
 }
 
-/// The `b1²` points `Cᵢₖ = ⟨[Uᵢ], Yₖ⟩` of each chunk.
+/// The `b1²` points `Cᵢₖ = ⟨[Uᵢ], Yₖ⟩` of each chunk of each [share](self#two-shares).
 #[derive(Clone, Debug)]
 pub struct Proof<E: Engine = Bn256> {
     stamp: Stamp,

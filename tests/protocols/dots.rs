@@ -1,7 +1,7 @@
 //! Figures 2 and 3, and the corollary in chunks.
 
 use ff::Field;
-use group::Group;
+use group::{Curve, Group};
 use matproof::{
     engine::Engine,
     protocol::{Cut, Error, Rejection, general_dot, rank_one_dot},
@@ -17,6 +17,7 @@ on_every_engine!(
     general_completeness,
     general_soundness,
     errors_that_cancel_across_chunks_are_rejected,
+    the_forgery_from_a_known_u_works_only_as_printed,
     wrong_keys_and_lengths_are_told_apart,
 );
 
@@ -107,6 +108,38 @@ fn errors_that_cancel_across_chunks_are_rejected<E: Engine>() {
     shift::<E>(&mut proof.points_mut()[0], w[1]);
     shift::<E>(&mut proof.points_mut()[1], -w[0]);
     assert_eq!(rejection(vk.verify(&y, &proof, rng)), Rejection::Equation);
+}
+
+/// With `U` the identity matrix, the verifier's key as printed shows `[w]₁`. The forger uses no secret.
+fn the_forgery_from_a_known_u_works_only_as_printed<E: Engine>() {
+    let rng = &mut rng(3);
+    let (u, y) = ([1, 0, 0, 1].map(E::Fr::from), uniform(4, rng));
+    let (cut, w) = (Cut::new(4, 2, 2).unwrap(), uniform(2, rng));
+    let printed = general_dot::hazmat::keygen::<E>(&u, cut, &w, OPTIONS).unwrap();
+    let ours = general_dot::keygen_with::<E>(&u, cut, OPTIONS, rng).unwrap();
+
+    // Tries the forgery on the matrix C of each share, and with the sum of the shares' keys.
+    let mut forge = |(pk, vk): &General<E>, share: usize, keys: &[usize]| {
+        let wu: Vec<_> = vk.wu().collect();
+        let w = |i: usize| {
+            keys.iter()
+                .fold(E::G1::identity(), |sum, key| sum + wu[2 * key + i])
+        };
+        let mut proof = pk.prove(&y).unwrap();
+        let c = &mut proof.points_mut()[4 * share..];
+        (c[0], c[2]) = ((w(1) + c[0]).to_affine(), (-w(0) + c[2]).to_affine());
+        vk.verify(&y, &proof, rng)
+    };
+    let wrong = E::G1::generator() * (dot(&u, &y) + w[1]);
+    assert_eq!(forge(&printed, 0, &[0]).unwrap(), wrong);
+    for share in 0..2 {
+        for keys in [&[0][..], &[1], &[0, 1]] {
+            assert_eq!(rejection(forge(&ours, share, keys)), Rejection::Equation);
+        }
+    }
+    // Were w shared, the two keys would add up to [wᵀU]₁.
+    let w: Vec<_> = ours.1.w().collect();
+    assert_ne!(w[..2], w[2..]);
 }
 
 fn wrong_keys_and_lengths_are_told_apart<E: Engine>() {
