@@ -6,7 +6,7 @@ use matproof::{
     engine::Engine,
     field::Scalar,
     protocol::{
-        Options,
+        Options, Rejection,
         delegated::{self, Shape},
         fiat_shamir, freivalds, trustee,
     },
@@ -19,7 +19,8 @@ on_every_engine!(
     the_delegated_scheme,
     the_trustee_scheme,
     private_freivalds,
-    fiat_shamir_freivalds
+    fiat_shamir_freivalds,
+    signatures_are_checked_strictly,
 );
 
 const CONTEXT: &[u8] = b"context";
@@ -60,18 +61,19 @@ fn material(key: &[u8]) -> &[u8] {
     body(key).strip_prefix(&string(CONTEXT)[..]).unwrap()
 }
 
-#[track_caller]
-fn assert_id(key: &[u8], scheme: &str, material: &[Vec<u8>]) {
+fn id(key: &[u8], scheme: &str, material: &[Vec<u8>]) -> Vec<u8> {
     let start = [
         string(scheme.as_bytes()),
         number(key[11].into()),
         key[12..76].into(),
         string(CONTEXT),
     ];
-    assert_eq!(
-        shake(32, "matproof 1 key", &[&start, material].concat()),
-        key[76..108]
-    );
+    shake(32, "matproof 1 key", &[&start, material].concat())
+}
+
+#[track_caller]
+fn assert_id(key: &[u8], scheme: &str, material: &[Vec<u8>]) {
+    assert_eq!(id(key, scheme, material), key[76..108]);
 }
 
 fn compact<F: Scalar>(scalar: &F) -> Vec<u8> {
@@ -176,6 +178,35 @@ fn the_trustee_scheme<E: Engine>() {
     let answer = answer.to_bytes();
     let (eta, signature) = body(&answer).split_last_chunk::<64>().unwrap();
     assert_signed(&key, &statement, string(eta), signature);
+}
+
+/// Under the identity as public key, `R = 0` and `S = 0` satisfy Ed25519's equation for any message.
+fn signatures_are_checked_strictly<E: Engine>() {
+    let (rng, options) = (&mut rng(5), &Options::new().context(CONTEXT));
+    let (a, x) = (matrix::<E::Fr>(2, 2, rng), uniform(2, rng));
+    let (pk, tk, vk) = trustee::keygen_with::<E>(&a, options, rng).unwrap();
+    let (y, proof) = pk.prove(&a, &x).unwrap();
+
+    let identity = little_endian(E::Fr::from(1));
+    let id = id(&vk.to_bytes(), "trustee", &[string(&identity)]);
+    let with_end = |record: Vec<u8>, end: &[u8]| {
+        resealed(&record, |bytes| {
+            bytes[76..108].copy_from_slice(&id);
+            bytes.truncate(bytes.len() - end.len());
+            bytes.extend(end);
+        })
+    };
+    let answer = with_end(
+        tk.answer(&x, &y).unwrap().to_bytes(),
+        &[identity, [0; 32]].concat(),
+    );
+    let answer = trustee::Answer::from_bytes(&answer).unwrap();
+    let proof = trustee::Proof::from_bytes(&with_end(proof.to_bytes(), &[])).unwrap();
+    let vk = trustee::VerifierKey::<E>::from_bytes(&with_end(vk.to_bytes(), &identity)).unwrap();
+    assert_eq!(
+        rejection(vk.verify(&x, &y, &proof, &answer)),
+        Rejection::Signature
+    );
 }
 
 fn private_freivalds<E: Engine>() {

@@ -24,6 +24,7 @@ on_every_engine!(
     sizes_must_be_valid_and_match_the_body,
     a_keys_id_is_recomputed,
     only_canonical_elements_are_read,
+    points_outside_their_group_are_refused,
     a_proof_that_borrows_a_keys_id_is_rejected,
     whatever_is_read_has_one_encoding,
 );
@@ -331,6 +332,48 @@ fn only_canonical_elements_are_read<E: Engine>() {
     // r is odd, so r − 1 ends in a zero bit.
     largest[0] += 1;
     answer.assert_malformed("scalar", |bytes| put(bytes, Header::LEN, &largest));
+}
+
+/// Compressed points with a small `x`, as `blst` writes them. Hardly any is in the subgroup.
+#[cfg(feature = "bls12-381")]
+fn stray_point<P: GroupEncoding>() -> P {
+    let point = |x| {
+        let mut bytes = P::Repr::default();
+        bytes.as_mut()[0] = 0x80;
+        *bytes.as_mut().last_mut().unwrap() = x;
+        P::from_bytes_unchecked(&bytes).into_option()
+    };
+    (1..).find_map(point).unwrap()
+}
+
+/// Each point is on its curve. The paper's G1 is the whole curve.
+fn points_outside_their_group_are_refused<E: Engine>() {
+    let twist_point = match E::CURVE {
+        #[cfg(feature = "bls12-381")]
+        CurveId::Bls12_381 => {
+            let point = stray_point::<E::G1Affine>();
+            for scheme in [Scheme::Delegated, Scheme::Trustee] {
+                Sample::of::<E>(scheme, Role::Proof).assert_malformed("point", |bytes| {
+                    put(bytes, Header::LEN, point.to_bytes().as_ref())
+                });
+                Sample::of::<E>(scheme, Role::ProverKey).assert_malformed("point", |bytes| {
+                    put(bytes, MATERIAL, point.to_uncompressed().as_ref())
+                });
+            }
+            stray_point::<E::G2Affine>()
+        }
+        _ => {
+            // x = 2, from which g2 comes by clearing the cofactor.
+            let mut bytes = <E::G2Affine as GroupEncoding>::Repr::default();
+            bytes.as_mut()[31] = 2;
+            E::G2Affine::from_bytes_unchecked(&bytes).unwrap()
+        }
+    };
+    let point = twist_point.to_uncompressed();
+    Sample::of::<E>(Scheme::Delegated, Role::VerifierKey).assert_malformed("point", |bytes| {
+        let last = bytes.len() - point.as_ref().len();
+        put(bytes, last, point.as_ref());
+    });
 }
 
 /// The id is right, and the record is valid, but for another shape or other dimensions.

@@ -25,6 +25,7 @@ on_every_engine!(
     soundness_of_batches,
     a_replayed_answer_is_rejected,
     an_answer_that_the_prover_made_is_rejected,
+    every_key_has_secrets_of_its_own,
     a_proof_or_answer_with_the_wrong_key_says_so,
     the_forgery_of_appendix_d_works_only_as_printed,
 );
@@ -132,6 +133,19 @@ fn an_answer_that_the_prover_made_is_rejected<E: Engine>() {
         rejection(vk.verify(&x, &wrong, &proof, &answer)),
         Rejection::Signature
     );
+}
+
+/// Were `t` zero, `ω` would be `[u]₁` for the identity matrix; were `u` reused, two keys would give it.
+fn every_key_has_secrets_of_its_own<E: Engine>() {
+    let rng = &mut rng(6);
+    let mut seen = std::collections::HashSet::from([[0; 32]]);
+    for _ in 0..2 {
+        let key = instance::<E>(2, 3, rng).1.1.to_bytes();
+        // After the empty context: the seed, u and t.
+        let (secrets, _) = body(&key)[8..].as_chunks();
+        assert!(secrets.iter().all(|secret| seen.insert(*secret)));
+    }
+    assert_eq!(seen.len(), 1 + 2 * (1 + 2 + 3));
 }
 
 fn a_proof_or_answer_with_the_wrong_key_says_so<E: Engine>() {
