@@ -39,11 +39,12 @@ use zeroize::Zeroizing;
 
 use super::{
     Error, KeyInfo, Options, Stamp,
+    declassify::{declassify, verdict},
     error::{accept_batch, accept_if},
     freivalds::{failures, plain_prover_key},
     key::{keys, messages},
     matrix, random,
-    signature::{Message, signing_key},
+    signature::{Message, public_key, signing_key},
     statement::Statement,
     transcript::Transcript,
 };
@@ -73,16 +74,11 @@ pub fn keygen_with<E: Engine>(
 ) -> Result<Keys<E>, Error> {
     let (m, n) = matrix::dimensions(a)?;
     let p = Zeroizing::new(random::secrets(m, rng));
-    let fingerprint = fingerprint(&matrix::project(a, &p, options, rng)?);
+    let fingerprint = declassify(fingerprint(&matrix::project(a, &p, options, rng)?));
     let signer = signing_key(rng);
 
     // From here on, only public values are computed with.
-    let vk = VerifierKey::new(
-        (m, n),
-        &options.context,
-        signer.verifying_key(),
-        fingerprint,
-    );
+    let vk = VerifierKey::new((m, n), &options.context, public_key(&signer), fingerprint);
     let tk = TrusteeKey {
         info: vk.info.clone(),
         p,
@@ -105,13 +101,16 @@ pub struct TrusteeKey<E: Engine = Bn256> {
 
 impl<E: Engine> TrusteeKey<E> {
     /// The trustee, if `a` is the matrix that the key was made for. This costs one product.
+    ///
+    /// The matrix is checked here alone, so `a` must not read memory or files that the prover can
+    /// change afterwards.
     pub fn bind<'a, A: Operator<E::Fr> + ?Sized>(
         &'a self,
         a: &'a A,
     ) -> Result<Trustee<'a, A, E>, Error> {
         matrix::check_dimensions(a, self.info.dimensions())?;
         let found = fingerprint(&matrix::apply_transposed(a, &self.p)?);
-        match found.ct_eq(&self.fingerprint).into() {
+        match verdict(found.ct_eq(&self.fingerprint)) {
             true => Ok(Trustee { key: self, a }),
             false => Err(Error::WrongMatrix),
         }

@@ -3,6 +3,7 @@
 //! The verifier keeps a secret `u` and `w = uᵀA`, and checks `w·x = u·y`. A wrong `y` passes only if
 //! `u` is orthogonal to its error. Each rejection tells the prover no more than that one error
 //! fails, so a key serves any number of checks: `q` tries succeed with probability about `q/r`.
+//! The key's id is a public hash of `u` and `w`, so this takes SHAKE128 for a random oracle.
 //!
 //! ```
 //! use matproof::{field::Fr, linalg::Dense, protocol::freivalds};
@@ -24,6 +25,7 @@ use zeroize::Zeroizing;
 
 use super::{
     Error, KeyInfo, Options,
+    declassify::{declassify, verdict},
     error::{accept_batch, accept_if},
     key::keys,
     matrix, random,
@@ -112,9 +114,11 @@ pub struct VerifierKey<E: Engine = Bn256> {
 
 impl<E: Engine> VerifierKey<E> {
     pub(crate) fn new(context: &[u8], u: Zeroizing<Vec<E::Fr>>, w: Zeroizing<Vec<E::Fr>>) -> Self {
-        let info = KeyInfo::new::<E>("freivalds", (u.len(), w.len()), [0; 6], context, |hash| {
-            hash.scalars(&u).scalars(&w);
-        });
+        let mut info =
+            KeyInfo::new::<E>("freivalds", (u.len(), w.len()), [0; 6], context, |hash| {
+                hash.scalars(&u).scalars(&w);
+            });
+        info.stamp.id = declassify(info.stamp.id);
         Self { info, u, w }
     }
 
@@ -155,7 +159,7 @@ keys!(ProverKey, VerifierKey);
 /// Freivalds' test: the positions where `w·x = u·y` fails, or `y` has the wrong length.
 pub(super) fn failures<F: Scalar>(u: &[F], w: &[F], xs: &[&[F]], ys: &[&[F]]) -> Vec<usize> {
     let verdicts = parallel::map(xs.len(), |k| {
-        ys[k].len() == u.len() && dot(w, xs[k]).ct_eq(&dot(u, ys[k])).into()
+        ys[k].len() == u.len() && verdict(dot(w, xs[k]).ct_eq(&dot(u, ys[k])))
     });
     (0..xs.len()).filter(|&k| !verdicts[k]).collect()
 }

@@ -7,6 +7,7 @@ use zeroize::Zeroizing;
 
 use super::{
     Error, KeyInfo, Options,
+    declassify::{declassify_all, verdict},
     error::{check_length, check_size},
     random,
     statement::check_inputs,
@@ -85,11 +86,14 @@ pub(super) fn project<F: Scalar>(
     if options.check_transpose {
         // x is fresh and independent of u, so the variable-time product shows nothing of u. The
         // comparison has one outcome for a sound operator; after the other, u is never used.
-        let x = random::challenges(a.cols(), rng);
+        let x = random::short_scalars(a.cols(), |bytes| {
+            rng.fill_bytes(bytes);
+            declassify_all(bytes);
+        });
         let y = a.apply(&x)?;
         check_length(PRODUCT, &y, a.rows())?;
         // uᵀ·(A·x) = (uᵀ·A)·x
-        if !bool::from(dot(u, &y).ct_eq(&dot(&w, &x))) {
+        if !verdict(dot(u, &y).ct_eq(&dot(&w, &x))) {
             return Err(Error::Transpose);
         }
     }

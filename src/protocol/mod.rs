@@ -37,6 +37,7 @@ pub mod rank_one_dot;
 pub mod trustee;
 
 mod cut;
+mod declassify;
 mod error;
 mod key;
 mod matrix;
@@ -48,9 +49,13 @@ mod statement;
 mod transcript;
 
 pub use cut::Cut;
+#[cfg(matproof_memcheck)]
+pub use declassify::DECLASSIFIER;
+pub(crate) use declassify::verdict;
 pub use error::{Error, Rejection};
 pub use key::{KeyId, KeyInfo};
 pub(crate) use key::{Stamp, curve_code};
 pub use options::Options;
 pub(crate) use points::Bases;
 use points::Partners;
+pub(crate) use signature::public_key;

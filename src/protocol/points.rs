@@ -7,6 +7,7 @@ use group::{Curve, CurveAffine, Group};
 use pairing::MillerLoopResult;
 use zeroize::{Zeroize, Zeroizing};
 
+use super::declassify::declassify_all;
 use crate::{engine::Engine, parallel};
 
 /// One mebibyte, the unit of the tables' budgets.
@@ -130,6 +131,8 @@ pub(super) fn publish<F: Field + Zeroize, P: Copy, const N: usize>(
     multiples: fn(&[F]) -> Vec<P>,
     lists: [&[F]; N],
 ) -> [Vec<P>; N] {
-    let mut points = multiples(&Zeroizing::new(lists.concat())).into_iter();
+    let mut points = multiples(&Zeroizing::new(lists.concat()));
+    declassify_all(&mut points);
+    let mut points = points.into_iter();
     lists.map(|list| points.by_ref().take(list.len()).collect())
 }

@@ -4,12 +4,16 @@ use ed25519_dalek::{Signature, Signer, SigningKey, VerifyingKey};
 use rand_core::CryptoRng;
 use zeroize::Zeroizing;
 
-use super::{Rejection, transcript::Transcript};
+use super::{Rejection, declassify::declassify, transcript::Transcript};
 
 pub(super) fn signing_key(rng: &mut (impl CryptoRng + ?Sized)) -> SigningKey {
     let mut seed = Zeroizing::new([0; 32]);
     rng.fill_bytes(&mut *seed);
     SigningKey::from_bytes(&seed)
+}
+
+pub(crate) fn public_key(key: &SigningKey) -> VerifyingKey {
+    declassify(key.verifying_key())
 }
 
 /// What a trustee signs: the statement's digest, which covers the key's id, and its answer.
@@ -24,7 +28,7 @@ impl Message {
     }
 
     pub(super) fn sign(&self, key: &SigningKey) -> Signature {
-        key.sign(&self.0)
+        declassify(key.sign(&self.0))
     }
 
     /// The strict rules leave no way to make a second signature from a first.

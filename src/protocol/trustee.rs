@@ -35,12 +35,13 @@ use zeroize::Zeroizing;
 use self::hazmat::Secrets;
 use super::{
     Bases, Error, KeyInfo, Options, Stamp,
+    declassify::declassify,
     error::{accept_batch, accept_if, check_length},
     key::{keys, messages, secrets},
     matrix,
     points::{MIB, publish},
     random,
-    signature::{Message, signing_key},
+    signature::{Message, public_key, signing_key},
     statement::{Statement, Vectors, check_batch},
 };
 use crate::{
@@ -116,7 +117,7 @@ pub mod hazmat {
         let signer = signing_key(rng);
 
         // From here on, only public values are computed with.
-        let vk = VerifierKey::new((m, n), &options.context, signer.verifying_key());
+        let vk = VerifierKey::new((m, n), &options.context, public_key(&signer));
         let pk = ProverKey {
             info: vk.info.clone(),
             omega: Bases::row(omega),
@@ -210,7 +211,7 @@ impl<E: Engine> TrusteeKey<E> {
 
         // η = e(g1, g2)^(u·y + t·x)
         let exponent = Zeroizing::new(dot(&self.secrets.u, &y) + dot(&self.secrets.t, &x));
-        let eta = E::gt_multiple(&exponent);
+        let eta = declassify(E::gt_multiple(&exponent));
 
         let signature = message::<E>(&digest, &eta).sign(&self.signer);
         Ok(Answer {

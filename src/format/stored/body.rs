@@ -9,7 +9,11 @@ use subtle::{Choice, ConstantTimeEq};
 use zeroize::Zeroizing;
 
 use super::{Error, Header};
-use crate::{field::Scalar, parallel, protocol::KeyInfo};
+use crate::{
+    field::Scalar,
+    parallel,
+    protocol::{KeyInfo, verdict},
+};
 
 /// A body being written. It may hold secrets, so no copy is left unwiped.
 #[derive(Default)]
@@ -114,7 +118,7 @@ impl<'a> Reader<'a> {
             scalar
         };
         let scalars = Zeroizing::new(self.take(count, 32)?.chunks(32).map(decode).collect());
-        match reduced.into() {
+        match verdict(reduced) {
             true => Ok(scalars),
             false => Err(Error::Malformed("a scalar is not below the group's order")),
         }

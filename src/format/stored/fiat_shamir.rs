@@ -10,6 +10,7 @@ use crate::{
     protocol::{
         Stamp,
         fiat_shamir::{Answer, ProverKey, TrusteeKey, VerifierKey},
+        public_key,
     },
 };
 
@@ -50,7 +51,7 @@ impl<E: Engine> Stored<E> for TrusteeKey<E> {
     fn read(header: &Header, body: &mut Reader<'_>) -> Result<Self, Error> {
         let (m, n) = (header.rows(), header.cols());
         let (context, signer, fingerprint) = (body.context()?, body.signing_key()?, body.array()?);
-        let info = VerifierKey::<E>::new((m, n), context, signer.verifying_key(), fingerprint).info;
+        let info = VerifierKey::<E>::new((m, n), context, public_key(&signer), fingerprint).info;
         Ok(Self {
             info,
             p: body.scalars(m)?,

@@ -9,7 +9,10 @@ use super::{
     body::{Reader, Writer},
     header::CHECKSUM_LEN,
 };
-use crate::{engine::Engine, protocol::Stamp};
+use crate::{
+    engine::Engine,
+    protocol::{Stamp, verdict},
+};
 
 /// A record whose length and checksums are right.
 pub(crate) struct Record<'a> {
@@ -29,7 +32,7 @@ impl<'a> Record<'a> {
                 found: bytes.len(),
             })?;
         let (body, sum) = record[Header::LEN..].split_at(header.body_len as usize);
-        match checksum(&header, body).ct_eq(sum).into() {
+        match verdict(checksum(&header, body).ct_eq(sum)) {
             true => Ok((Self { header, body }, rest)),
             false => Err(Error::Damaged("body")),
         }

@@ -10,7 +10,7 @@ use super::{
 use crate::{
     engine::Engine,
     protocol::{
-        Bases, Stamp,
+        Bases, Stamp, public_key,
         trustee::{Answer, Proof, ProverKey, TrusteeKey, VerifierKey, hazmat::Secrets},
     },
 };
@@ -58,7 +58,7 @@ impl<E: Engine> Stored<E> for TrusteeKey<E> {
         let (m, n) = (header.rows(), header.cols());
         let (context, signer) = (body.context()?, body.signing_key()?);
         let (mut u, mut t) = (body.scalars(m)?, body.scalars(n)?);
-        let info = VerifierKey::<E>::new((m, n), context, signer.verifying_key()).info;
+        let info = VerifierKey::<E>::new((m, n), context, public_key(&signer)).info;
         let secrets = Secrets {
             u: take(&mut u),
             t: take(&mut t),

@@ -1,7 +1,8 @@
 //! Hazardous: keys from secrets of the caller's, for known-answer tests and audits.
 //!
-//! **Whoever knows or can guess the secrets can forge a proof of any result.** Use
-//! [`keygen`](super::keygen) for real keys.
+//! **Whoever knows or can guess the secrets can forge a proof of any result**, and so can whoever
+//! holds the keys of two matrices made from the same secrets. Use [`keygen`](super::keygen) for real
+//! keys.
 
 use alloc::{vec, vec::Vec};
 

@@ -103,7 +103,7 @@ impl<E: Engine> VerifierKey<E> {
     ///
     /// [`Rejection::Batch`](crate::protocol::Rejection::Batch) names all the bad ones. The checks
     /// are linear in `(x, y, proof)`, so a good batch costs one check of a random combination,
-    /// which hides a bad member with probability `2⁻¹²⁸`. A batch that fails is halved.
+    /// which lets a bad member pass with probability at most `2⁻¹²⁷`. A batch that fails is halved.
     pub fn verify_batch(
         &self,
         xs: &[impl AsRef<[E::Fr]>],
