@@ -6,7 +6,7 @@ use super::kernel::{Cpu, columns, gather, narrow, scatter, wide};
 use super::view::check_length;
 use super::{Error, Kind, Operator, View};
 use crate::field::Scalar;
-use crate::parallel;
+use crate::{huge_pages, parallel};
 
 /// What all blocks of a matrix have in common.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,7 +72,7 @@ impl<F: Scalar> Product<F> {
     pub(crate) fn apply(&self, block: &View<'_>) -> Vec<Vec<F>> {
         assert_eq!(Format::of(block), self.format);
         let (len, task) = (block.rows * self.count, rows_per_task(block) * self.count);
-        let mut y = Vec::with_capacity(len);
+        let mut y = huge_pages::with_capacity(len);
         while y.len() < len {
             // A long result grows a slab at a time, to be written while it is still in cache.
             let done = y.len();

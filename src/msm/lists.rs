@@ -45,6 +45,7 @@ pub(super) struct Summer {
     adder: Adder,
     sums: Vec<G1Affine>,
     open: Vec<Open>,
+    unpaired: Vec<Term>,
     /// The terms of the open lists in pairs, for this round and for the next.
     pairs: [Vec<[Term; 2]>; 2],
 }
@@ -80,6 +81,7 @@ impl Summer {
             adder,
             sums,
             open,
+            unpaired,
             pairs: [pairs, next],
         } = self;
         // A list of k terms takes k − 1 additions, and may park one term here.
@@ -92,27 +94,32 @@ impl Summer {
         // The first round reads the bases and the others read `sums`, so unpaired terms move there.
         pairs.clear();
         open.clear();
+        unpaired.resize(ends.len(), Term::default());
         let (mut start, mut slot) = (first, 0);
         for &end in ends {
             let (index, len) = (out.len() as u32, end - start);
-            let (paired, unpaired) = terms[start as usize..end as usize].as_chunks();
+            let (paired, rest) = terms[start as usize..end as usize].as_chunks();
             pairs.extend_from_slice(paired);
             out.push(if len == 1 {
-                unpaired[0].of(bases)
+                rest[0].of(bases)
             } else {
                 G1Affine::IDENTITY
             });
             if len > 1 {
                 let last = terms[end as usize - 1];
-                sums[slot] = bases[last.index()];
+                unpaired[slot] = last;
                 open.push(Open {
                     index,
                     len,
                     last: Term::new(slot, last.is_negative()),
                 });
-                slot += unpaired.len();
+                slot += rest.len();
             }
             start = end;
+        }
+        // In a loop of their own, these reads wait for memory together.
+        for (sum, term) in sums.iter_mut().zip(&unpaired[..slot]) {
+            *sum = bases[term.index()];
         }
 
         let mut source = Some(bases);

@@ -24,6 +24,7 @@ mod fixed_base;
 mod fixed_base_ifma;
 mod lists;
 mod pippenger;
+mod strassen;
 mod table;
 #[cfg(test)]
 mod tests;

@@ -8,9 +8,9 @@ use core::ops::Range;
 
 use group::Group;
 
-use super::Table;
 use super::buckets::{Signed, sort_vartime, weigh_vartime};
 use super::lists::{Lists, Summer};
+use super::{Table, strassen};
 use crate::curve::digits::digit_count;
 use crate::curve::{G1, G1Affine};
 use crate::field::{Fp, Fr, limbs};
@@ -21,6 +21,9 @@ pub(super) const DIGIT_BITS: core::ops::RangeInclusive<usize> = 2..=16;
 
 /// A job takes sets until it has about this many terms and buckets over all rows.
 const JOB: usize = 1 << 16;
+
+/// The cost in batched additions of one bit in a sum's last stage, which is projective.
+const TAIL: usize = 12;
 
 /// The cost in additions of one set of `terms` terms.
 ///
@@ -59,6 +62,13 @@ impl<'a> Plan<'a> {
             windows,
             span: 1,
         }
+    }
+
+    /// The plain plan with the best width of digit.
+    fn cheapest(bases: &'a [G1Affine], width: usize, bits: usize) -> Self {
+        let plan = |digit_bits| Self::plain(bases, width, bits, digit_bits);
+        let best = DIGIT_BITS.min_by_key(|&digit_bits| plan(digit_bits).cost(width));
+        plan(best.unwrap_or(*DIGIT_BITS.end()))
     }
 
     /// `sets` sets for all the windows, on a table's multiples.
@@ -168,9 +178,24 @@ pub(crate) fn star_vartime(
         return Vec::new();
     }
     let (signed, bits) = signed_vartime(scalars);
-    let sets = parallel::threads().div_ceil(scalars.len().div_ceil(width));
-    let plain = DIGIT_BITS.map(|digit_bits| Plan::plain(bases, width, bits, digit_bits));
-    let plans = plain.chain(table.map(|table| Plan::tabled(table, width, bits, sets)));
-    let best = plans.min_by_key(|plan| plan.cost(width.min(scalars.len())));
-    best.map_or_else(Vec::new, |plan| plan.run_vartime(width, &signed))
+    let (rows, blocks) = (bases.len() / width, scalars.len().div_ceil(width));
+    let sets = parallel::threads().div_ceil(blocks);
+    let plain = Plan::cheapest(bases, width, bits);
+    let tabled = table.map(|table| Plan::tabled(table, width, bits, sets));
+    let plan = tabled
+        .filter(|plan| plan.cost(width) < plain.cost(width))
+        .unwrap_or(plain);
+
+    // Strassen's sums add a bit to the scalars, and cost about three additions a base.
+    let (half, quarters) = (width.div_ceil(2), rows.div_ceil(2) * blocks.div_ceil(2));
+    let halved = Plan::cheapest(bases, half, (bits + 1).min(255)).cost(half);
+    let cost = |sums: usize, each: usize| sums as u64 * (each + TAIL * bits) as u64;
+    if cost(7 * quarters, halved) + 3 * (bases.len() as u64) < cost(rows * blocks, plan.cost(width))
+    {
+        drop(signed);
+        let half =
+            |bases: &[G1Affine], width, scalars: &[Fr]| star_vartime(bases, width, None, scalars);
+        return strassen::star_vartime(bases, width, scalars, half);
+    }
+    plan.run_vartime(width, &signed)
 }

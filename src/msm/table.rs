@@ -1,12 +1,12 @@
 //! Precomputed multiples of fixed bases, so that all the windows of a scalar share one set of buckets.
 
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 
 use super::batch_affine::{Adder, Term};
 use super::pippenger::{DIGIT_BITS, set_cost};
 use crate::curve::G1Affine;
 use crate::curve::digits::digit_count;
-use crate::parallel;
+use crate::{huge_pages, parallel};
 
 /// The most bits in a signed scalar.
 const BITS: usize = 255;
@@ -33,7 +33,8 @@ impl Table {
 
     pub(super) fn with_digit_bits(bases: &[G1Affine], width: usize, digit_bits: usize) -> Self {
         let windows = digit_count(BITS, digit_bits);
-        let mut multiples = vec![G1Affine::IDENTITY; bases.len() * windows];
+        let mut multiples = huge_pages::with_capacity(bases.len() * windows);
+        multiples.resize(bases.len() * windows, G1Affine::IDENTITY);
         let mut current = bases.to_vec();
         let size = bases.len().div_ceil(parallel::threads()).clamp(1, BATCH);
         for window in 0..windows {

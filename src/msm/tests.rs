@@ -80,6 +80,19 @@ proptest! {
     }
 
     #[test]
+    fn strassen_gives_the_naive_sums(
+        (width, logarithms) in (1..6usize, 1..6usize).prop_flat_map(|(width, rows)| {
+            (Just(width), prop::collection::vec(scalar(), width * rows))
+        }),
+        scalars in prop::collection::vec(scalar(), 1..16),
+    ) {
+        let bases = g1_multiples(&logarithms);
+        let half = |bases: &[G1Affine], width, scalars: &[Fr]| star_vartime(bases, width, None, scalars);
+        let sums = strassen::star_vartime(&bases, width, &scalars, half);
+        prop_assert_eq!(sums, naive(&bases, width, &scalars));
+    }
+
+    #[test]
     fn fixed_base_multiples_are_the_multiples(scalars in prop::collection::vec(scalar(), 0..11)) {
         let g1: Vec<G1Affine> = scalars.iter().map(|k| (G1::generator() * k).into()).collect();
         let g2: Vec<G2Affine> = scalars.iter().map(|k| (G2::generator() * k).into()).collect();
