@@ -27,7 +27,7 @@ use crate::parallel;
 const DEPTH: usize = 1024;
 
 /// The most rows that are read side by side.
-const BAND: usize = 16;
+const BAND: usize = 32;
 
 /// The accumulators of eight columns of integers.
 const NARROW: usize = 8;
@@ -148,12 +148,8 @@ impl Strips {
     ) {
         let u = Zeroizing::new(u.iter().map(factor).collect::<Vec<_>>());
         let (cells, cols) = (slab.cells::<C>(), slab.cols);
-        // Field entries are read so fast that memory keeps up with eight streams only.
-        let height = if self.kind == Kind::Field {
-            BAND / 2
-        } else {
-            BAND
-        };
+        // Field entries have more accumulators to load and store, so their bands are taller.
+        let height = if W == 8 { BAND } else { BAND / 2 };
         let strips = self.accumulators.0.as_mut_slice::<[Lanes; N]>();
         parallel::for_each_chunk(strips, tile_width(cols) / W, |first, strips| {
             let mut padded = [[C::zeroed(); W]; BAND];
@@ -205,19 +201,31 @@ fn add_band<C, const W: usize, const N: usize, U>(
     u: &[U],
     add: impl Fn(&mut [__m512i; N], &[C; W], &U),
 ) {
-    const { assert!(BAND == 16) };
     let mut sums = load_all(strip);
-    // With a load instruction of its own, each row looks like a stream to the processor.
-    unroll!(I in [0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15] {
-        if let Some(u) = u.get(I) {
-            let entries: &[C; W] = cells[I * stride..].first_chunk().expect("a whole strip");
-            for line in 0..size_of_val(entries).div_ceil(64) {
-                let ahead = |bytes| entries.as_ptr().wrapping_byte_add(bytes + 64 * line);
-                if W == 8 { prefetch_far(ahead(1024)) } else { prefetch(ahead(256)) }
+    if W == 8 {
+        // Unrolled, the kernel of field entries would spill its 24 accumulators.
+        assert!(cells.len() >= (u.len() - 1) * stride + W);
+        for (i, u) in u.iter().enumerate() {
+            // SAFETY: the assertion covers the last row.
+            let entries = unsafe { &*cells.as_ptr().add(i * stride).cast::<[C; W]>() };
+            for line in 0..4 {
+                prefetch_far(entries.as_ptr().wrapping_byte_add(512 + 64 * line));
             }
             add(&mut sums, entries, u);
         }
-    });
+    } else {
+        // With a load instruction of its own, each row looks like a stream to the processor.
+        const { assert!(BAND / 2 == 16) };
+        unroll!(I in [0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15] {
+            if let Some(u) = u.get(I) {
+                let entries: &[C; W] = cells[I * stride..].first_chunk().expect("a whole strip");
+                for line in 0..size_of_val(entries).div_ceil(64) {
+                    prefetch(entries.as_ptr().wrapping_byte_add(256 + 64 * line));
+                }
+                add(&mut sums, entries, u);
+            }
+        });
+    }
     *strip = store_all(&sums);
 }
 
