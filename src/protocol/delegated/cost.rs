@@ -4,25 +4,25 @@
 //! the same on every machine. Changing it changes new keys only: a key carries its shape.
 
 /// A full-width term of a long multi-scalar multiplication with tables.
-const PREPARED_TERM: u64 = 490;
+const PREPARED_TERM: u64 = 1_100;
 /// What such a multiplication costs beside its terms.
-const PREPARED_MSM: u64 = 80_000;
+const PREPARED_MSM: u64 = 100_000;
 /// A 128-bit term of a short multi-scalar multiplication on a proof's points.
-const PROOF_TERM: u64 = 1_000;
+const PROOF_TERM: u64 = 2_500;
 /// What such a multiplication costs beside its terms.
-const PROOF_MSM: u64 = 25_000;
+const PROOF_MSM: u64 = 70_000;
 /// Decompressing a point of a proof.
-const PROOF_POINT: u64 = 8_000;
+const PROOF_POINT: u64 = 9_000;
 /// A Miller loop on prepared lines.
-const MILLER_LOOP: u64 = 16_000;
+const MILLER_LOOP: u64 = 17_000;
 /// The final exponentiation.
-const FINAL_EXPONENTIATION: u64 = 200_000;
+const FINAL_EXPONENTIATION: u64 = 80_000;
 /// Decoding and preparing a point of G2, once for each loading of the key.
-const KEY_POINT: u64 = 150_000;
+const KEY_POINT: u64 = 280_000;
 /// The number of checks that one loading of the key is spread over.
-const CHECKS_PER_LOAD: u64 = 32;
+const CHECKS_PER_LOAD: u64 = 100;
 /// A product and a sum in the scalar field.
-const FIELD_TERM: u64 = 10;
+const FIELD_TERM: u64 = 18;
 
 /// Which `d1` to take: the one that minimises `proverᵃ · verifierᵇ`. Only ratios matter to such a
 /// product, so one goal serves every size.
