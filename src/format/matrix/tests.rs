@@ -54,7 +54,7 @@ proptest! {
     fn products_equal_those_in_memory(
         (rows, cols) in (1..300usize, 1..50usize),
         bits in prop::sample::select(vec![8, 16, 32, 64, 100]),
-        (signed, sparse): (bool, bool),
+        (signed, sparse) in any::<(bool, bool)>(),
     ) {
         let (a, rng) = (matrix(rows, cols, bits, signed, sparse), &mut rng(1));
         let (key, bytes) = stored(&a);

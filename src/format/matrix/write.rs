@@ -1,6 +1,7 @@
 //! Writing a key and its matrix from first byte to last, with no seek.
 
 use std::io::{self, Write};
+use std::vec::Vec;
 
 use crc32fast::Hasher;
 
@@ -36,16 +37,22 @@ pub fn write_streamed<F: Scalar>(
     Ok(body.finish()?)
 }
 
-/// The part of the file that the last checksum covers.
+/// The file is written in pieces of one huge page. Linux then caches it in huge pages, which it maps
+/// many times faster than small ones.
+const PIECE: usize = if cfg!(test) { 100 } else { 2 << 20 };
+
+/// A file whose body is being written.
 struct Body<W> {
     sink: W,
+    /// Less than a piece, which is not written yet.
+    pending: Vec<u8>,
     checksum: Hasher,
 }
 
 impl<W: Write> Body<W> {
     /// Writes all that comes before the entries.
     fn start<F: Scalar>(
-        mut sink: W,
+        sink: W,
         key: &[u8],
         matrix: &impl Operator<F>,
         kind: Kind,
@@ -69,30 +76,40 @@ impl<W: Write> Body<W> {
             count: offsets.map_or(rows as u64 * cols as u64, |at| u64::from_le(at[rows])),
             codes: [code as u8, offsets.is_some().into(), 0, 0],
         };
-        sink.write_all(key)?;
-        sink.write_all(&attachment.to_bytes(TAG))?;
+        let mut body = Self {
+            sink,
+            pending: Vec::with_capacity(PIECE),
+            checksum: Hasher::new(),
+        };
+        body.put(key)?;
+        body.put(&attachment.to_bytes(TAG))?;
+        body.checksum.reset();
 
         let offsets: &[u8] = bytemuck::cast_slice(offsets.unwrap_or_default());
         let written = (key.len() + Attachment::LEN + offsets.len()) as u64;
         let padding = written.next_multiple_of(ALIGNMENT) - written;
-        let checksum = Hasher::new();
-        let mut body = Self { sink, checksum };
         body.put(offsets)?;
         body.put(&[0; ALIGNMENT as usize][..padding as usize])?;
         Ok(body)
     }
 
-    fn put(&mut self, bytes: &[u8]) -> io::Result<()> {
-        // Each piece is still in the cache when it is written.
-        bytes.chunks(8 << 20).try_for_each(|piece| {
-            self.checksum.update(piece);
-            self.sink.write_all(piece)
-        })
+    fn put(&mut self, mut bytes: &[u8]) -> io::Result<()> {
+        while !bytes.is_empty() {
+            let part;
+            (part, bytes) = bytes.split_at(bytes.len().min(PIECE - self.pending.len()));
+            self.checksum.update(part);
+            self.pending.extend_from_slice(part);
+            if self.pending.len() == PIECE {
+                self.sink.write_all(&self.pending)?;
+                self.pending.clear();
+            }
+        }
+        Ok(())
     }
 
     fn finish(mut self) -> io::Result<()> {
-        let checksum = self.checksum.finalize();
-        self.sink.write_all(&checksum.to_le_bytes())?;
+        self.pending.extend(self.checksum.finalize().to_le_bytes());
+        self.sink.write_all(&self.pending)?;
         self.sink.flush()
     }
 }
