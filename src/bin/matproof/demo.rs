@@ -53,7 +53,7 @@ pub fn run(args: &Args, report: &mut Report) -> Result<(), Failure> {
     let (rng, mode) = (&mut rand::rng(), args.mode.mode());
     let admit = |name: &str, rows, cols, matrix_bytes: u128| {
         let shape = Shape::balanced(rows, cols).blame(name)?;
-        let bytes = matrix_bytes + memory::for_keys(rows, cols, Some(shape));
+        let bytes = matrix_bytes + memory::for_keys::<Bn256>(rows, cols, Some(shape));
         memory::require(bytes, name, format!("a {rows} × {cols} matrix"))
     };
     if let Some(file) = &args.matrix {

@@ -154,7 +154,7 @@ fn keygen<E: Engine>(args: &Args, report: &mut Report) -> Result<(), Failure> {
     }
 
     let admit = |rows, cols| {
-        let bytes = memory::for_keys(rows, cols, args.shape(rows, cols)?);
+        let bytes = memory::for_keys::<E>(rows, cols, args.shape(rows, cols)?);
         let what = format!("keys for a {rows} × {cols} matrix");
         memory::require(bytes, &args.matrix, what)
     };

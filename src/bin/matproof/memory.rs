@@ -1,27 +1,28 @@
 //! Refusing at once what would run out of memory later.
 //!
-//! The costs are upper bounds on the heap, beside the matrix, which reports its own lack of room.
+//! The costs are generous estimates of the heap, beside the matrix, which reports its own lack of room.
 
 use std::fmt::Display;
 use std::{fs, hint};
 
 use indicatif::HumanBytes;
+use matproof::engine::Engine;
 use matproof::protocol::delegated::Shape;
 
 use crate::failure::Failure;
 
-/// Bytes for each point of a key that is being made, or read and used.
-const PER_POINT: u128 = 330;
+/// The copies of each point of a key that is being made, or read and used, scalars included.
+const COPIES: u128 = 4;
 /// Bytes for each entry of an `x` or a `y`, in all its forms.
 const PER_ENTRY: u128 = 128;
 
 /// What `keygen`, or `prove` for one vector, takes.
-pub fn for_keys(rows: usize, cols: usize, shape: Option<Shape>) -> u128 {
+pub fn for_keys<E: Engine>(rows: usize, cols: usize, shape: Option<Shape>) -> u128 {
     let cuts = shape.map_or([0; 6], |shape| shape.to_array());
     let [b1, b2, c1, c2, d1, d2] = cuts.map(|size| size as u128);
     // The points of G2 count twice, and the proof's `d1²` once.
     let points = cols as u128 + d1 * d2 + 2 * (b2 + 2 * c2) + d2 + 2 * (b1 + 2 * c1 + d1) + d1 * d1;
-    PER_POINT * points + for_vectors(rows + cols, 1)
+    COPIES * size_of::<E::G1Affine>() as u128 * points + for_vectors(rows, 1)
 }
 
 /// What `count` vectors of this length take.

@@ -145,7 +145,11 @@ fn prove<E: Engine>(args: &Args, key: RecordFile<'_>, report: &mut Report) -> Re
     let (header, key_name) = (key.header, &args.prover_key);
     let (rows, cols, scheme) = (header.rows(), header.cols(), header.scheme());
     let what = format!("a proof for a {rows} × {cols} matrix");
-    memory::require(memory::for_keys(rows, cols, header.shape()), key_name, what)?;
+    memory::require(
+        memory::for_keys::<E>(rows, cols, header.shape()),
+        key_name,
+        what,
+    )?;
     let stage = Stage::new(format!("Reading {key_name}"));
     let prover = Prover::<E>::decode(&key)?;
     drop(stage);
