@@ -48,10 +48,12 @@ def compare(binary: str, path: Path, threads: int, runs: int) -> str:
     for _ in range(runs):
         ours.append(json.loads(subprocess.check_output([binary, "--once", path], env=env)))
         theirs.append(mmread_seconds(path, threads))
-    read, encode, peak = (median(run[key] or 0 for run in ours) for key in ("read_s", "encode_s", "read_kb"))
+    read, encode, peak, overall = (
+        median(run[key] or 0 for run in ours) for key in ("read_s", "encode_s", "read_kb", "all_kb")
+    )
     return (
         f"read {read:.3f} s in {peak / 1000:.0f} MB, mmread {median(theirs):.3f} s, "
-        f"speed over mmread {median(theirs) / read:.2f}; encode {encode:.3f} s"
+        f"speed over mmread {median(theirs) / read:.2f}; encode {encode:.3f} s, peak {overall / 1000:.0f} MB"
     )
 
 

@@ -106,6 +106,7 @@ fn once(path: &str) {
         "read_s": read.as_secs_f64(),
         "encode_s": (start.elapsed() - read).as_secs_f64(),
         "read_kb": peak,
+        "all_kb": peak_kilobytes(),
     });
     println!("{report}");
 }

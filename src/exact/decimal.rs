@@ -110,7 +110,20 @@ fn for_each_group(parts: [&[u8]; 2], mut visit: impl FnMut(Word, Word)) {
     }
 }
 
-impl Number {
+/// The text of a number, taken apart. Its magnitude is its digits times `10^(up − down)`.
+#[derive(Clone, Copy)]
+pub(crate) struct Numeral<'t> {
+    negative: bool,
+    whole: &'t [u8],
+    fraction: &'t [u8],
+    /// The digits, modulo 2⁶⁴.
+    word: u64,
+    /// One of these two is zero.
+    up: u16,
+    down: u16,
+}
+
+impl<'t> Numeral<'t> {
     /// The run of at most 19 digits at the start of `text`, and what follows it.
     #[inline(always)]
     #[cfg(any(feature = "files", test))]
@@ -124,9 +137,12 @@ impl Number {
     /// The number `[±]digits[.digits][(e|d)[±]digits]` at the start of `text`, and what follows
     /// it. Either side of the point may be empty.
     #[inline(always)]
-    pub(crate) fn scan(text: &[u8]) -> Result<(Self, &[u8]), Error> {
+    pub(crate) fn scan(text: &'t [u8]) -> Result<(Self, &'t [u8]), Error> {
         let (negative, text) = sign(text);
-        let (len, word) = digits(text, 0);
+        let (len, word) = match text {
+            [digit, b'.', ..] if digit.is_ascii_digit() => (1, (digit - b'0').into()),
+            _ => digits(text, 0),
+        };
         let (whole, text) = text.split_at(len);
         let (fraction, text, word) = match text {
             [b'.', text @ ..] => {
@@ -143,7 +159,6 @@ impl Number {
             return Err(Error::Digits);
         }
 
-        // The number is its digits times 10^(up − down).
         let (mut up, mut down, mut text) = (0, fraction.len(), text);
         if let [b'e' | b'E' | b'd' | b'D', rest @ ..] = text {
             let (downward, rest) = sign(rest);
@@ -165,13 +180,38 @@ impl Number {
             text = &rest[len..];
         }
 
-        let scale = Scale::decimal(down as u16);
-        if up == 0 && len <= WORD_DIGITS {
-            return Ok((Self::from_word(negative, word, scale), text));
+        let numeral = Self {
+            negative,
+            whole,
+            fraction,
+            word,
+            up: up as u16,
+            down: down as u16,
+        };
+        Ok((numeral, text))
+    }
+
+    /// Whether it is written with decimal places, even if they are zeros.
+    #[inline(always)]
+    #[cfg(feature = "files")]
+    pub(crate) fn has_places(self) -> bool {
+        self.down > 0
+    }
+
+    /// Whether it is negative, its digits and its decimal places, if the digits fit a word.
+    #[inline(always)]
+    pub(super) fn short(self) -> Option<(bool, u64, u16)> {
+        let fits = self.up == 0 && self.whole.len() + self.fraction.len() <= WORD_DIGITS;
+        fits.then_some((self.negative, self.word, self.down))
+    }
+
+    pub(crate) fn number(self) -> Number {
+        let scale = Scale::decimal(self.down);
+        if let Some((negative, word, _)) = self.short() {
+            return Number::from_word(negative, word, scale);
         }
-        let numerator = long_integer(whole, fraction).scaled(up as u16, up as u16);
-        let numerator = if negative { numerator.neg() } else { numerator };
-        Ok((Self::new(numerator, scale), text))
+        let digits = long_integer(self.whole, self.fraction).scaled(self.up, self.up);
+        Number::new(if self.negative { digits.neg() } else { digits }, scale)
     }
 }
 
@@ -179,8 +219,8 @@ impl FromStr for Number {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        match Self::scan(text.as_bytes())? {
-            (number, []) => Ok(number),
+        match Numeral::scan(text.as_bytes())? {
+            (numeral, []) => Ok(numeral.number()),
             _ => Err(Error::Syntax),
         }
     }

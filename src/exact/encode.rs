@@ -4,6 +4,7 @@
 //! rows; a streamed one is many.
 
 use alloc::vec::Vec;
+use core::hint::select_unpredictable;
 use core::marker::PhantomData;
 use core::mem;
 use core::ops::Range;
@@ -11,7 +12,7 @@ use core::ops::Range;
 use super::arithmetic::{check_places, half_order};
 use super::integer::Integer;
 use super::matrix::Rows;
-use super::values::{TASK, Values, fill};
+use super::values::{TASK, Values};
 use super::{Arithmetic, Error, Matrix, Mode, Number, Scale};
 use crate::field::Scalar;
 use crate::linalg::{self, AnyMatrix, Buffer, Kind, Operator};
@@ -28,6 +29,8 @@ const KINDS: [(Kind, &str, i128, i128); 8] = [
     (Kind::I64, "i64", i64::MIN as i128, i64::MAX as i128),
     (Kind::U64, "u64", 0, u64::MAX as i128),
 ];
+
+const COMMON: &str = "the scale is common to all entries";
 
 /// A matrix as integers in their narrowest storage: an [`Operator`], with its [`Arithmetic`].
 #[derive(Clone, Debug)]
@@ -89,20 +92,15 @@ impl<F: Scalar> Operator<F> for Encoded<F> {
 /// The rows in order, rounded or reduced as `mode` says.
 fn prepare<F: Scalar>(matrix: Matrix, mode: Mode) -> Result<Rows, Error> {
     let mut rows = matrix.into_rows()?;
+    let len = rows.values.len();
     if let Some(modulus) = mode.modulus::<F>() {
-        let mut residues = Values::default();
-        for at in 0..rows.values.len() {
-            let integer = rows.values.get(at).over(Scale::ONE);
+        rows.values = Values::from_fn(len, |at| {
+            let integer = rows.values.over(at, Scale::ONE);
             let integer = integer.ok_or_else(|| Error::Fraction(rows.place(at)))?;
-            residues.push(Number::new(integer.centred(&modulus), Scale::ONE))?;
-        }
-        rows.values = residues;
-    } else if let (Mode::Rounded(places), Values::Any(numbers)) = (mode, &mut rows.values) {
-        parallel::for_each_chunk(numbers, TASK, |_, numbers| {
-            numbers
-                .iter_mut()
-                .for_each(|number| *number = number.round(places));
-        });
+            Ok(Number::new(integer.centred(&modulus), Scale::ONE))
+        })?;
+    } else if let (Mode::Rounded(places), Values::Any(_)) = (mode, &rows.values) {
+        rows.values = Values::from_fn(len, |at| Ok(rows.values.get(at).round(places)))?;
     }
     Ok(rows)
 }
@@ -132,21 +130,33 @@ impl Extremes {
         for span in range.map(|i| rows.span(i)) {
             match &rows.values {
                 Values::Small(small) => extremes.add_small_row(&small[span]),
-                Values::Any(numbers) => extremes.add_row(&numbers[span]),
+                values => extremes.add_row(values, span),
             }
         }
         extremes
     }
 
-    fn add_row(&mut self, row: &[Number]) {
-        let scales = row.iter().map(Number::scale);
-        self.refine(scales.fold(self.scale, Scale::common));
-        let mut sum = Integer::ZERO;
-        for number in row {
-            let integer = number.scale().refine(number.numerator(), self.scale);
-            self.include(&integer);
-            sum = sum.add(&integer.abs());
+    fn add_row(&mut self, values: &Values, span: Range<usize>) {
+        let scale = values.common_scale(span.clone(), self.scale);
+        if scale != self.scale {
+            self.refine(scale);
         }
+        // The entries that fit machine words are tallied apart.
+        let (mut sum, mut small_sum, mut least, mut greatest) = (Integer::ZERO, 0i128, 0, 0);
+        for at in span {
+            if let Some(small) = values.small_over(at, scale)
+                && let Some(more) = small_sum.checked_add(small.abs())
+            {
+                (small_sum, least, greatest) = (more, small.min(least), small.max(greatest));
+            } else {
+                let integer = values.over(at, scale).expect(COMMON);
+                self.include(&integer);
+                sum = sum.add(&integer.abs());
+            }
+        }
+        self.include(&least.into());
+        self.include(&greatest.into());
+        let sum = sum.add(&small_sum.into());
         self.bound = sum.max(self.bound.clone());
     }
 
@@ -300,14 +310,13 @@ fn narrow<const N: usize>(integer: Integer) -> [u8; N] {
 }
 
 /// The residue in `[0, r)` as little-endian words.
-#[inline]
+#[inline(always)]
 fn residue<F: Scalar>(integer: Integer) -> [u64; 4] {
-    let mut words = integer.to_words();
-    if integer.is_negative() {
-        let mut borrow = false;
-        for (word, r) in words.iter_mut().zip(F::ORDER) {
-            (*word, borrow) = r.borrowing_sub(*word, borrow);
-        }
+    let (mut words, mut borrow) = (integer.to_words(), false);
+    for (word, r) in words.iter_mut().zip(F::ORDER) {
+        let negative;
+        (negative, borrow) = r.borrowing_sub(*word, borrow);
+        *word = select_unpredictable(integer.is_negative(), negative, *word);
     }
     words.map(u64::to_le)
 }
@@ -317,14 +326,10 @@ fn cells<T: bytemuck::Pod + Send>(
     scale: Scale,
     cell: impl Fn(Integer) -> T + Send + Sync,
 ) -> Result<Buffer, Error> {
-    match values {
-        Values::Small(small) => buffer(small.len(), |at| {
-            cell(Scale::ONE.refine(i128::from(small[at]).into(), scale))
-        }),
-        Values::Any(numbers) => buffer(numbers.len(), |at| {
-            cell(numbers[at].scale().refine(numbers[at].numerator(), scale))
-        }),
-    }
+    buffer(values.len(), |at| match values.small_over(at, scale) {
+        Some(small) => cell(Integer::Small(small)),
+        None => cell(values.over(at, scale).expect(COMMON)),
+    })
 }
 
 fn buffer<T: bytemuck::Pod + Send>(
@@ -332,6 +337,8 @@ fn buffer<T: bytemuck::Pod + Send>(
     item: impl Fn(usize) -> T + Send + Sync,
 ) -> Result<Buffer, Error> {
     let mut buffer = Buffer::zeroed::<T>(len)?;
-    fill(buffer.as_mut_slice(), item);
+    parallel::for_each_chunk(buffer.as_mut_slice(), TASK, |start, slots| {
+        (start..).zip(slots).for_each(|(at, slot)| *slot = item(at));
+    });
     Ok(buffer)
 }

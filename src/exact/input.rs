@@ -4,7 +4,8 @@ use alloc::vec::Vec;
 
 use super::arithmetic::{check_places, half_order};
 use super::integer::Integer;
-use super::values::{Values, reserve};
+use super::memory::reserve;
+use super::values::Values;
 use super::{Arithmetic, Error, Mode, Number, Place, Quotients, Rejection, Scale, Vectors};
 use crate::field::Scalar;
 
@@ -26,16 +27,15 @@ impl Arithmetic {
     /// `B·max|x| < r/2`. In [`Mode::Modulus`] the integers are the residues nearest to zero.
     pub fn input<F: Scalar>(&self, x: &Vectors) -> Result<Input<F>, Error> {
         let modulus = self.mode.modulus::<F>();
-        let scales = (0..x.values.len()).map(|at| x.values.get(at).scale());
         let scale = match modulus {
             Some(_) => Scale::ONE,
-            None => scales.fold(Scale::ONE, Scale::common),
+            None => x.values.common_scale(0..x.values.len(), Scale::ONE),
         };
         check_places(scale)?;
 
         let mut largest = Integer::ZERO;
-        let vectors = to_field(x, |at, number| {
-            let integer = number.over(scale);
+        let vectors = to_field(x, |at| {
+            let integer = x.values.over(at, scale);
             let mut integer = integer.ok_or_else(|| Error::Fraction(x.place(at)))?;
             if let Some(modulus) = &modulus
                 && (self.mode != Mode::Modular || !integer.is_within(modulus))
@@ -122,12 +122,12 @@ impl<F: Scalar> Input<F> {
 
         let modulus = self.mode.modulus::<F>();
         let mut quotients = quotients.iter();
-        to_field(y, |at, number| {
+        to_field(y, |at| {
             let reject = |reason| Error::Rejected {
                 place: y.place(at),
                 reason,
             };
-            let integer = number.over(self.scale);
+            let integer = y.values.over(at, self.scale);
             let mut integer = integer.ok_or_else(|| reject(Rejection::Decimals))?;
             if let Some(modulus) = &modulus {
                 if integer.is_negative() || integer >= *modulus {
@@ -146,10 +146,10 @@ impl<F: Scalar> Input<F> {
     }
 }
 
-/// Applies `convert` to each entry and its index, column after column.
+/// Applies `convert` to the index of each entry, column after column.
 fn to_field<F>(
     vectors: &Vectors,
-    mut convert: impl FnMut(usize, &Number) -> Result<F, Error>,
+    mut convert: impl FnMut(usize) -> Result<F, Error>,
 ) -> Result<Vec<Vec<F>>, Error> {
     let (rows, mut columns) = (vectors.rows(), Vec::new());
     reserve(&mut columns, vectors.cols())?;
@@ -157,7 +157,7 @@ fn to_field<F>(
         let mut column = Vec::new();
         reserve(&mut column, rows)?;
         for at in col * rows..(col + 1) * rows {
-            column.push(convert(at, &vectors.values.get(at))?);
+            column.push(convert(at)?);
         }
         columns.push(column);
     }

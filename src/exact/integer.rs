@@ -4,7 +4,7 @@ use alloc::borrow::Cow;
 use core::cmp::Ordering;
 use core::fmt;
 
-use crypto_bigint::{BoxedUint, ConcatenatingMul, Limb, NonZero, Resize};
+use crypto_bigint::{BoxedUint, ConcatenatingMul, Limb, NonZero, Resize, Word};
 
 use crate::field::Scalar;
 
@@ -38,6 +38,13 @@ fn bits(small: i128) -> u32 {
     u128::BITS - small.unsigned_abs().leading_zeros()
 }
 
+/// `small · 2^twos · 5^fives`, if the lengths of the factors show it to be below 2¹²⁷.
+#[inline(always)]
+pub(super) fn scaled_small(small: i128, twos: u16, fives: u16) -> Option<i128> {
+    let power = *FIVES.get(usize::from(fives))?;
+    (bits(small) + bits(power) + u32::from(twos) < i128::BITS).then(|| (small * power) << twos)
+}
+
 impl Integer {
     pub(super) const ZERO: Self = Small(0);
     pub(super) const ONE: Self = Small(1);
@@ -51,9 +58,33 @@ impl Integer {
                 magnitude,
             };
         }
-        let words = magnitude.as_words().iter().rev();
-        let small = words.fold(0, |high, &word| (high << Limb::BITS) + i128::from(word));
+        Self::from_small_limbs(negative, magnitude.as_words())
+    }
+
+    /// The magnitude is below 2¹²⁷.
+    fn from_small_limbs(negative: bool, limbs: &[Word]) -> Self {
+        let small = (limbs.iter()).rfold(0, |high, &limb| (high << Limb::BITS) + i128::from(limb));
         Small(if negative { -small } else { small })
+    }
+
+    /// The integer whose magnitude has these machine words, lowest first.
+    pub(super) fn from_limbs(negative: bool, limbs: &[Word]) -> Self {
+        if size_of_val(limbs) < size_of::<i128>() {
+            return Self::from_small_limbs(negative, limbs);
+        }
+        Self::new(negative, BoxedUint::from_words(limbs.iter().copied()))
+    }
+
+    /// Calls `visit` on the machine words of the magnitude, lowest first.
+    pub(super) fn with_limbs<T>(&self, visit: impl FnOnce(&[Word]) -> T) -> T {
+        match self {
+            Small(small) => {
+                let limb = |i| (small.unsigned_abs() >> (i as u32 * Limb::BITS)) as Word;
+                let limbs: [Word; (i128::BITS / Limb::BITS) as usize] = core::array::from_fn(limb);
+                visit(&limbs[..bits(*small).div_ceil(Limb::BITS) as usize])
+            }
+            Big { magnitude, .. } => visit(magnitude.as_words()),
+        }
     }
 
     /// The unsigned integer with these little-endian words.
@@ -226,10 +257,10 @@ impl Integer {
         if twos == 0 && fives == 0 {
             return self;
         }
-        if let (Small(small), Some(&power)) = (&self, FIVES.get(usize::from(fives)))
-            && bits(*small) + bits(power) + u32::from(twos) < i128::BITS
+        if let Small(small) = self
+            && let Some(scaled) = scaled_small(small, twos, fives)
         {
-            return Small((small * power) << twos);
+            return Small(scaled);
         }
         self.scaled_big(twos, fives)
     }

@@ -3,9 +3,13 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::values::{Values, filled, from_fn, reserve};
+use bytemuck::{Pod, Zeroable};
+
+use super::memory::{filled, push};
+use super::values::Values;
 use super::{Error, MAX_DIMENSION, MAX_SPARSE_ENTRIES, Number, Place};
 use crate::linalg::Buffer;
+use crate::parallel;
 
 /// A dense or sparse matrix of exact numbers. [`encode`](Self::encode) makes it an operator.
 #[derive(Clone, Debug)]
@@ -47,8 +51,7 @@ impl Matrix {
                 return Err(Error::Index(Place { row, col }));
             }
             values.push(value.try_into().map_err(Into::into)?)?;
-            reserve(&mut positions, 1)?;
-            positions.push([row as u32, col as u32]);
+            push(&mut positions, [row as u32, col as u32])?;
         }
         Self::from_parts(rows, cols, values, Some(positions))
     }
@@ -105,70 +108,112 @@ impl Matrix {
                 Some(positions) => positions[at].map(|index| index as usize),
                 None => [at / self.cols, at % self.cols],
             };
-            (row, col, self.values.get(at).into_owned())
+            (row, col, self.values.get(at))
         })
     }
 
     /// Puts the entries in order, and sums those at the same position.
     pub(super) fn into_rows(self) -> Result<Rows, Error> {
-        let mut rows = Rows {
-            rows: self.rows,
-            cols: self.cols,
-            values: self.values,
-            pattern: None,
-        };
-        let Some(positions) = self.positions else {
-            return Ok(rows);
-        };
-
-        // A counting sort by row. `offsets[i]` moves from the end of row `i` down to its start.
-        let mut offsets = filled(0, self.rows + 1)?;
-        positions
-            .iter()
-            .for_each(|&[i, _]| offsets[i as usize] += 1);
-        (0..self.rows).for_each(|i| offsets[i + 1] += offsets[i]);
-        // A key is a column above the index of a value.
-        let key = |col: u32, at: usize| (u64::from(col) << 32) + at as u64;
-        let (col, index) = (
-            |key: u64| (key >> 32) as u32,
-            |key: u64| key as u32 as usize,
-        );
-        let mut keys = Buffer::zeroed::<u64>(positions.len())?;
-        let keys = keys.as_mut_slice();
-        for (at, [i, j]) in positions.into_iter().enumerate().rev() {
-            offsets[i as usize] -= 1;
-            keys[offsets[i as usize]] = key(j, at);
+        let (rows, cols, mut values) = (self.rows, self.cols, self.values);
+        let mut pattern = None;
+        if let Some(positions) = self.positions {
+            let (mut offsets, mut columns) = match &mut values {
+                Values::Small(small) => sort(rows, positions, small),
+                Values::Any(packed) => sort(rows, positions, &mut packed.slots),
+            }?;
+            sum_repeats(&mut offsets, &mut columns, &mut values)?;
+            pattern = Some((offsets, columns));
         }
-
-        // Repeats give way to their sum, a new value at the end. With those there are still fewer
-        // than 2³² values.
-        let mut len = 0;
-        for i in 0..self.rows {
-            let span = offsets[i]..offsets[i + 1];
-            keys[span.clone()].sort_unstable();
-            offsets[i] = len;
-            let mut at = span.start;
-            while let Some(repeats) = keys[at..span.end]
-                .chunk_by(|&a, &b| col(a) == col(b))
-                .next()
-            {
-                at += repeats.len();
-                keys[len] = if let [only] = *repeats {
-                    only
-                } else {
-                    let terms = repeats.iter().map(|&key| rows.values.get(index(key)));
-                    let sum = terms.fold(Number::ZERO, |sum, term| &sum + &term);
-                    rows.values.push(sum)?;
-                    key(col(repeats[0]), rows.values.len() - 1)
-                };
-                len += 1;
-            }
-        }
-        offsets[self.rows] = len;
-        rows.values = rows.values.gathered(len, |at| index(keys[at]))?;
-        rows.pattern = Some((offsets, from_fn(len, 0, |at| col(keys[at]))?));
-        Ok(rows)
+        Ok(Rows {
+            rows,
+            cols,
+            values,
+            pattern,
+        })
     }
+}
+
+/// The start of each row, then the end; and the column of each value.
+type Pattern = (Vec<usize>, Vec<u32>);
+
+/// A value beside its column, so that moving both costs one miss of the cache.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, packed)]
+struct Entry<T> {
+    col: u32,
+    value: T,
+}
+
+/// Sorts `values` by their positions.
+fn sort<T: Pod + Send>(
+    rows: usize,
+    positions: Vec<[u32; 2]>,
+    values: &mut [T],
+) -> Result<Pattern, Error> {
+    // A counting sort by row. `offsets[i]` moves from the end of row `i` down to its start.
+    let mut offsets = filled(0, rows + 1)?;
+    (positions.iter()).for_each(|&[i, _]| offsets[i as usize] += 1);
+    (0..rows).for_each(|i| offsets[i + 1] += offsets[i]);
+    let mut entries = Buffer::zeroed::<Entry<T>>(values.len())?;
+    let entries = entries.as_mut_slice();
+    for (&[i, col], &value) in positions.iter().zip(&*values).rev() {
+        offsets[i as usize] -= 1;
+        entries[offsets[i as usize]] = Entry { col, value };
+    }
+
+    // Then each row by column, in a few bands for each thread.
+    let (mut bands, mut rest) = (Vec::new(), &mut *entries);
+    let height = rows.div_ceil(8 * parallel::threads());
+    for top in (0..rows).step_by(height) {
+        let ends = &offsets[top..=rows.min(top + height)];
+        let band;
+        (band, rest) = rest.split_at_mut(ends[ends.len() - 1] - ends[0]);
+        bands.push((ends, band));
+    }
+    parallel::for_each_chunk(&mut bands, 1, |_, bands| {
+        let (ends, band) = &mut bands[0];
+        for row in ends.windows(2) {
+            band[row[0] - ends[0]..row[1] - ends[0]].sort_unstable_by_key(|entry| entry.col);
+        }
+    });
+
+    let mut columns = positions.into_flattened();
+    columns.truncate(values.len());
+    for ((col, value), entry) in columns.iter_mut().zip(values).zip(entries) {
+        (*col, *value) = (entry.col, entry.value);
+    }
+    columns.shrink_to_fit();
+    Ok((offsets, columns))
+}
+
+/// Replaces the values at one position by their sum.
+fn sum_repeats(
+    offsets: &mut [usize],
+    columns: &mut Vec<u32>,
+    values: &mut Values,
+) -> Result<(), Error> {
+    let (mut at, mut len) = (0, 0);
+    for end in &mut offsets[1..] {
+        while at < *end {
+            let (first, col) = (at, columns[at]);
+            at += 1;
+            while at < *end && columns[at] == col {
+                at += 1;
+            }
+            if at == first + 1 {
+                values.copy(first, len);
+            } else {
+                let sum = (first..at).fold(Number::ZERO, |sum, at| &sum + &values.get(at));
+                values.set(len, sum)?;
+            }
+            columns[len] = col;
+            len += 1;
+        }
+        *end = len;
+    }
+    columns.truncate(len);
+    values.truncate(len);
+    Ok(())
 }
 
 /// A matrix with its values row after row, and each position once.
@@ -176,8 +221,7 @@ pub(super) struct Rows {
     pub(super) rows: usize,
     pub(super) cols: usize,
     pub(super) values: Values,
-    /// The start of each row, then the end; and the column of each value.
-    pub(super) pattern: Option<(Vec<usize>, Vec<u32>)>,
+    pub(super) pattern: Option<Pattern>,
 }
 
 impl Rows {

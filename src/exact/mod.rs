@@ -35,7 +35,9 @@ mod error;
 mod input;
 mod integer;
 mod matrix;
+mod memory;
 mod number;
+mod packed;
 mod quotients;
 #[cfg(test)]
 mod tests;
@@ -43,16 +45,20 @@ mod values;
 mod vectors;
 
 pub use arithmetic::{Arithmetic, Mode};
+#[cfg(any(feature = "files", test))]
+pub(crate) use decimal::Numeral;
 pub use encode::Encoded;
 #[cfg(feature = "files")]
 pub(crate) use encode::{Plan, Survey, entry_type};
 pub use error::{Error, Place, Rejection};
 pub use input::Input;
 pub use matrix::Matrix;
+#[cfg(feature = "files")]
+pub(crate) use memory::{push, reserve};
 pub use number::{Number, Scale};
 pub use quotients::Quotients;
 #[cfg(feature = "files")]
-pub(crate) use values::{TASK, Values, reserve};
+pub(crate) use values::{TASK, Values};
 pub use vectors::Vectors;
 
 /// The most digits in the text of a number.

@@ -44,6 +44,12 @@ impl Scale {
         }
     }
 
+    /// Whether `other` is a whole multiple of it.
+    #[inline(always)]
+    pub(super) fn divides(self, other: Self) -> bool {
+        self.common(other) == self
+    }
+
     /// `integer · self / finer`, where `finer` divides `self`.
     #[inline(always)]
     pub(super) fn refine(self, integer: Integer, finer: Self) -> Integer {
@@ -157,6 +163,11 @@ impl Number {
             };
         }
 
+        Self::from_lowest_terms(numerator, scale)
+    }
+
+    /// `numerator · scale`, where the two have no factor to cancel.
+    pub(super) fn from_lowest_terms(numerator: Integer, scale: Scale) -> Self {
         let word = numerator.to_i128().map(|n| u64::try_from(n.abs()));
         match word {
             Some(Ok(magnitude)) => Self::from_word(numerator.is_negative(), magnitude, scale),
@@ -217,11 +228,22 @@ impl Number {
         }
     }
 
+    /// The numerator and the scale.
+    #[inline(always)]
+    pub(super) fn into_parts(self) -> (Integer, Scale) {
+        match self.0 {
+            Form::Word(_, signature) => (self.numerator(), signature.scale()),
+            Form::Wide(wide) => *wide,
+        }
+    }
+
     /// The number divided by `scale`, if that is a whole number.
     #[inline]
     pub(super) fn over(&self, scale: Scale) -> Option<Integer> {
         let own = self.scale();
-        (own.common(scale) == scale).then(|| own.refine(self.numerator(), scale))
+        scale
+            .divides(own)
+            .then(|| own.refine(self.numerator(), scale))
     }
 
     /// The number, if it is whole and its magnitude is below 2¹²⁷.

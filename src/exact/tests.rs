@@ -1,4 +1,4 @@
-//! `Integer` against fixed-width arithmetic. The public API is tested in `tests/data`.
+//! `Integer` against fixed-width arithmetic, and `Values` against `Number`. The public API is tested in `tests/data`.
 
 use alloc::string::ToString;
 use alloc::{format, vec};
@@ -6,8 +6,9 @@ use alloc::{format, vec};
 use crypto_bigint::{BoxedUint, U1024};
 use proptest::prelude::*;
 
-use super::Number;
 use super::integer::Integer;
+use super::values::Values;
+use super::{Number, Numeral, Scale};
 use crate::testing::config;
 
 /// Two's complement modulo 2¹⁰²⁴, far wider than any value here.
@@ -33,7 +34,7 @@ fn is_negative(wide: U1024) -> bool {
 
 /// Integers of up to 320 bits, mostly near the powers of two at which the form changes.
 fn integer() -> impl Strategy<Value = Integer> {
-    let edge = prop::sample::select(vec![0, 1, 2, 63, 64, 126, 127, 128, 255, 256]);
+    let edge = prop::sample::select(vec![0, 1, 2, 31, 53, 57, 63, 64, 126, 127, 128, 255, 256]);
     let near = (edge, 0..3u8).prop_map(|(k, d)| {
         U1024::ONE
             .shl(k)
@@ -45,6 +46,17 @@ fn integer() -> impl Strategy<Value = Integer> {
     });
     (any::<bool>(), prop_oneof![near, random])
         .prop_map(|(negative, magnitude)| Integer::new(negative, BoxedUint::from(magnitude)))
+}
+
+/// Numbers on both sides of each bound of a slot, and with large exponents.
+fn number() -> impl Strategy<Value = Number> {
+    let power = || prop::sample::select(vec![0u16, 0, 0, 1, 15, 16, 46, 47, 255, 256, 1001]);
+    (integer(), power(), power(), 0..4).prop_map(|(integer, twos, fives, form)| match form {
+        0 => Number::new(integer, Scale { twos, fives }),
+        1 => Number::new(integer, Scale { twos, fives: 0 }),
+        2 => Number::new(integer, Scale::decimal(twos)),
+        _ => Number::new(integer.scaled(twos, fives), Scale::ONE),
+    })
 }
 
 proptest! {
@@ -86,6 +98,23 @@ proptest! {
         prop_assert_eq!(Integer::from_words(words).neg().to_words(), words);
     }
 
+    #[test]
+    fn a_list_keeps_its_numbers(numbers in prop::collection::vec(number(), 1..6), cut in 0..6usize) {
+        let (head, tail) = numbers.split_at(cut.min(numbers.len()));
+        let mut values = Values::collect(head.to_vec()).unwrap();
+        values.append(Values::collect(tail.to_vec()).unwrap()).unwrap();
+        let scale = numbers.iter().map(Number::scale).fold(Scale::ONE, Scale::common);
+        prop_assert_eq!(values.common_scale(0..numbers.len(), Scale::ONE), scale);
+        for (at, number) in numbers.iter().enumerate() {
+            prop_assert_eq!(&values.get(at), number);
+            prop_assert_eq!(values.over(at, scale), number.over(scale));
+            if let Some(small) = values.small_over(at, scale) {
+                prop_assert_eq!(Some(small.into()), number.over(scale));
+            }
+            prop_assert_eq!(values.over(at, Scale::ONE), number.over(Scale::ONE));
+        }
+    }
+
     /// Digits are scanned eight at a time, and one by one near the end of the text.
     #[test]
     fn scanning_does_not_depend_on_what_follows(
@@ -94,8 +123,8 @@ proptest! {
         tail in any::<[u8; 30]>(),
     ) {
         let text = [number.as_bytes(), &[stop], &tail].concat();
-        let (scanned, rest) = Number::scan(&text).unwrap();
-        prop_assert_eq!((scanned, rest.len()), (number.parse().unwrap(), 31));
+        let (scanned, rest) = Numeral::scan(&text).unwrap();
+        prop_assert_eq!((scanned.number(), rest.len()), (number.parse().unwrap(), 31));
     }
 }
 
@@ -103,7 +132,7 @@ proptest! {
 fn an_index_has_up_to_19_digits() {
     let nines = "9".repeat(19);
     let scan = |text: &str| {
-        Number::scan_unsigned(text.as_bytes()).map(|(value, rest)| (value, rest.len()))
+        Numeral::scan_unsigned(text.as_bytes()).map(|(value, rest)| (value, rest.len()))
     };
     assert_eq!(scan(&format!("{nines} ")), Some((10u64.pow(19) - 1, 1)));
     assert_eq!(scan(&format!("{nines}9")), None);
@@ -111,6 +140,17 @@ fn an_index_has_up_to_19_digits() {
 }
 
 #[test]
-fn a_number_takes_two_words() {
-    assert_eq!(size_of::<Number>(), 16);
+fn a_number_takes_room_in_proportion_to_its_text() {
+    let spilled_bytes = |number: Number| match Values::collect([number]).unwrap() {
+        Values::Small(_) => panic!("not an `i32`"),
+        Values::Any(packed) => size_of_val(&packed.spill[..]),
+    };
+    for text in ["-9.9999999999999999", "1e-46", "144115188075855871"] {
+        assert_eq!(spilled_bytes(text.parse().unwrap()), 0, "{text}");
+    }
+    for text in ["1e999", "-128e1000", "3e-1000", "144115188075855872"] {
+        assert!((1..=16).contains(&spilled_bytes(text.parse().unwrap())));
+    }
+    assert_eq!(spilled_bytes((1e-60f64).try_into().unwrap()), 0);
+    assert_eq!(spilled_bytes(f64::MAX.try_into().unwrap()), 16);
 }

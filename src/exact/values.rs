@@ -1,10 +1,16 @@
 //! A list of numbers, at four bytes each while they are small integers.
 
-use alloc::borrow::Cow;
 use alloc::vec::Vec;
-use core::mem;
+use core::ops::Range;
 
-use super::{Error, Number};
+use bytemuck::Pod;
+
+#[cfg(feature = "files")]
+use super::Numeral;
+use super::integer::Integer;
+use super::memory::{filled, push, reserve};
+use super::packed::{Packed, Slot};
+use super::{Error, Number, Scale};
 use crate::parallel;
 
 /// About how many numbers a thread takes at a time.
@@ -14,30 +20,13 @@ pub(crate) const TASK: usize = 1 << 14;
 #[derive(Clone, Debug)]
 pub(crate) enum Values {
     Small(Vec<i32>),
-    Any(Vec<Number>),
+    Any(Packed),
 }
 
 impl Default for Values {
     fn default() -> Self {
         Self::Small(Vec::new())
     }
-}
-
-/// Makes room for `more` items.
-#[inline(always)]
-pub(crate) fn reserve<T>(items: &mut Vec<T>, more: usize) -> Result<(), Error> {
-    if more <= items.capacity() - items.len() {
-        return Ok(());
-    }
-    items.try_reserve(more).map_err(|_| Error::Memory)
-}
-
-/// `len` copies of `item`.
-pub(super) fn filled<T: Clone>(item: T, len: usize) -> Result<Vec<T>, Error> {
-    let mut items = Vec::new();
-    reserve(&mut items, len)?;
-    items.resize(len, item);
-    Ok(items)
 }
 
 impl Values {
@@ -56,15 +45,45 @@ impl Values {
     pub(crate) fn len(&self) -> usize {
         match self {
             Self::Small(small) => small.len(),
-            Self::Any(numbers) => numbers.len(),
+            Self::Any(packed) => packed.slots.len(),
         }
     }
 
-    #[inline]
-    pub(crate) fn get(&self, at: usize) -> Cow<'_, Number> {
+    pub(crate) fn get(&self, at: usize) -> Number {
         match self {
-            Self::Small(small) => Cow::Owned(small[at].into()),
-            Self::Any(numbers) => Cow::Borrowed(&numbers[at]),
+            Self::Small(small) => small[at].into(),
+            Self::Any(packed) => packed.get(at),
+        }
+    }
+
+    /// The largest scale of which `scale` and the numbers in `span` are multiples.
+    pub(super) fn common_scale(&self, span: Range<usize>, scale: Scale) -> Scale {
+        let Self::Any(packed) = self else {
+            return scale;
+        };
+        span.fold(scale, |scale, at| match scale.divides(packed.scale(at)) {
+            true => scale,
+            false => scale.common(packed.get(at).scale()),
+        })
+    }
+
+    /// Number `at` divided by `scale`, if that is a whole number.
+    pub(super) fn over(&self, at: usize, scale: Scale) -> Option<Integer> {
+        match self {
+            Self::Small(small) => Some(Scale::ONE.refine(i128::from(small[at]).into(), scale)),
+            Self::Any(packed) => match packed.scale(at) {
+                own if scale.divides(own) => Some(own.refine(packed.numerator(at), scale)),
+                _ => packed.get(at).over(scale),
+            },
+        }
+    }
+
+    /// The fast twin of [`over`](Self::over), which gives up where machine words are not enough.
+    #[inline(always)]
+    pub(super) fn small_over(&self, at: usize, scale: Scale) -> Option<i128> {
+        match self {
+            Self::Small(small) => (scale == Scale::ONE).then(|| small[at].into()),
+            Self::Any(packed) => packed.slots[at].over(scale),
         }
     }
 
@@ -73,96 +92,164 @@ impl Values {
         if let Self::Small(small) = self
             && let Some(value) = number.to_i32()
         {
-            reserve(small, 1)?;
-            small.push(value);
+            return push(small, value);
+        }
+        let packed = self.widened()?;
+        let slot = packed.slot(number)?;
+        push(&mut packed.slots, slot)
+    }
+
+    /// Appends the number of `numeral`: most often as it is written, not in lowest terms.
+    #[cfg(feature = "files")]
+    #[inline(always)]
+    pub(crate) fn push_numeral(&mut self, numeral: Numeral<'_>) -> Result<(), Error> {
+        match numeral.short() {
+            Some((negative, magnitude, places)) => self.push_decimal(negative, magnitude, places),
+            None => self.push_any(numeral.number()),
+        }
+    }
+
+    /// Appends `±magnitude·10^−places`.
+    #[cfg(feature = "files")]
+    #[inline(always)]
+    pub(crate) fn push_decimal(
+        &mut self,
+        negative: bool,
+        magnitude: u64,
+        places: u16,
+    ) -> Result<(), Error> {
+        if let Self::Any(packed) = self
+            && let Some(slot) = Slot::decimal(negative, magnitude, places)
+        {
+            return push(&mut packed.slots, slot);
+        }
+        if let (Self::Small(small), 0) = (&mut *self, places)
+            && let Ok(value) = i32::try_from(magnitude)
+        {
+            return push(small, value * (1 - 2 * i32::from(negative)));
+        }
+        self.push_any(Number::from_word(
+            negative,
+            magnitude,
+            Scale::decimal(places),
+        ))
+    }
+
+    /// [`push`](Self::push), kept out of the parsers' loops.
+    #[cfg(feature = "files")]
+    #[inline(never)]
+    fn push_any(&mut self, number: Number) -> Result<(), Error> {
+        self.push(number)
+    }
+
+    /// Appends number `at` again, or its negative.
+    #[cfg(feature = "files")]
+    pub(crate) fn push_copy(&mut self, at: usize, negated: bool) -> Result<(), Error> {
+        match self {
+            Self::Small(small) => {
+                let value = i64::from(small[at]);
+                self.push(if negated { -value } else { value }.into())
+            }
+            Self::Any(Packed { slots, .. }) => {
+                let slot = slots[at];
+                push(slots, if negated { slot.negated() } else { slot })
+            }
+        }
+    }
+
+    /// Replaces number `at`.
+    pub(super) fn set(&mut self, at: usize, number: Number) -> Result<(), Error> {
+        if let Self::Small(small) = self
+            && let Some(value) = number.to_i32()
+        {
+            small[at] = value;
         } else {
-            self.widened(1)?.push(number);
+            let packed = self.widened()?;
+            packed.slots[at] = packed.slot(number)?;
         }
         Ok(())
     }
 
+    /// Replaces number `to` by number `from`.
+    #[inline]
+    pub(super) fn copy(&mut self, from: usize, to: usize) {
+        match self {
+            Self::Small(small) => small[to] = small[from],
+            Self::Any(Packed { slots, .. }) => slots[to] = slots[from],
+        }
+    }
+
+    pub(super) fn truncate(&mut self, len: usize) {
+        match self {
+            Self::Small(small) => small.truncate(len),
+            Self::Any(packed) => packed.slots.truncate(len),
+        }
+    }
+
     /// Moves all of `other` to the end.
-    #[cfg(feature = "files")]
     pub(crate) fn append(&mut self, mut other: Self) -> Result<(), Error> {
         if let (Self::Small(small), Self::Small(more)) = (&mut *self, &mut other) {
             reserve(small, more.len())?;
             small.append(more);
-        } else {
-            self.widened(other.len())?.append(other.widened(0)?);
+            return Ok(());
         }
-        Ok(())
+        self.widened()?.append(other.widened()?)
     }
 
-    /// The list in its general form, with room for `more`.
+    /// The list in its general form.
     #[inline(always)]
-    fn widened(&mut self, more: usize) -> Result<&mut Vec<Number>, Error> {
+    fn widened(&mut self) -> Result<&mut Packed, Error> {
         if let Self::Small(small) = self {
-            let mut numbers = Vec::new();
-            reserve(&mut numbers, small.len())?;
-            numbers.extend(small.iter().map(|&value| Number::from(value)));
-            *self = Self::Any(numbers);
+            let mut packed = Packed::default();
+            reserve(&mut packed.slots, small.len())?;
+            (packed.slots).extend(small.iter().map(|&value| Slot::from(value)));
+            *self = Self::Any(packed);
         }
-        let Self::Any(numbers) = self else {
+        let Self::Any(packed) = self else {
             unreachable!("the list was widened above")
         };
-        reserve(numbers, more)?;
-        Ok(numbers)
+        Ok(packed)
     }
 
-    /// The list of the numbers at `index(0), …, index(len − 1)`.
-    pub(super) fn gathered(
-        &self,
+    /// The list of `number(0), …, number(len − 1)`, computed on all threads.
+    pub(super) fn from_fn(
         len: usize,
-        index: impl Fn(usize) -> usize + Sync,
+        number: impl Fn(usize) -> Result<Number, Error> + Sync,
     ) -> Result<Self, Error> {
-        Ok(match self {
-            Self::Small(small) => Self::Small(from_fn(len, 0, |at| small[index(at)])?),
-            Self::Any(numbers) => {
-                Self::Any(from_fn(len, Number::ZERO, |at| numbers[index(at)].clone())?)
+        let (mut values, batch) = (Self::default(), 4 * parallel::threads() * TASK);
+        for start in (0..len).step_by(batch) {
+            let part = |k: usize| {
+                let mut part = Self::default();
+                let mut span = (start + k * TASK..len).take(TASK);
+                span.try_for_each(|at| part.push(number(at)?))?;
+                Ok::<_, Error>(part)
+            };
+            for part in parallel::map(batch.min(len - start).div_ceil(TASK), part) {
+                values.append(part?)?;
             }
-        })
+        }
+        Ok(values)
     }
 
     /// Turns a `rows × cols` array, row after row, into its transpose.
-    pub(crate) fn transposed(self, rows: usize, cols: usize) -> Result<Self, Error> {
-        Ok(match self {
-            _ if rows.min(cols) == 1 => self,
-            Self::Small(small) => Self::Small(transposed(small, rows, cols, 0)?),
-            Self::Any(numbers) => Self::Any(transposed(numbers, rows, cols, Number::ZERO)?),
-        })
+    pub(crate) fn transposed(mut self, rows: usize, cols: usize) -> Result<Self, Error> {
+        match &mut self {
+            _ if rows.min(cols) == 1 => {}
+            Self::Small(small) => *small = transposed(small, rows, cols)?,
+            Self::Any(Packed { slots, .. }) => *slots = transposed(slots, rows, cols)?,
+        }
+        Ok(self)
     }
 }
 
-pub(super) fn from_fn<T: Clone + Send>(
-    len: usize,
-    zero: T,
-    item: impl Fn(usize) -> T + Sync,
-) -> Result<Vec<T>, Error> {
-    let mut items = filled(zero, len)?;
-    fill(&mut items, item);
-    Ok(items)
-}
-
-/// Sets each slot to `item` of its index, on all threads.
-pub(super) fn fill<T: Send>(slots: &mut [T], item: impl Fn(usize) -> T + Sync) {
-    parallel::for_each_chunk(slots, TASK, |start, slots| {
-        (start..).zip(slots).for_each(|(at, slot)| *slot = item(at));
-    });
-}
-
-fn transposed<T: Clone>(
-    mut from: Vec<T>,
-    rows: usize,
-    cols: usize,
-    zero: T,
-) -> Result<Vec<T>, Error> {
+fn transposed<T: Pod>(from: &[T], rows: usize, cols: usize) -> Result<Vec<T>, Error> {
     // A band of rows at a time, so that both sides use whole cache lines.
     const BAND: usize = 16;
-    let mut to = filled(zero, from.len())?;
+    let mut to = filled(T::zeroed(), from.len())?;
     for top in (0..rows).step_by(BAND) {
         for j in 0..cols {
             for i in top..rows.min(top + BAND) {
-                mem::swap(&mut to[j * rows + i], &mut from[i * cols + j]);
+                to[j * rows + i] = from[i * cols + j];
             }
         }
     }

@@ -1,5 +1,6 @@
 //! One or several vectors of exact numbers.
 
+use super::memory::filled;
 use super::values::Values;
 use super::{Error, Matrix, Number, Place};
 
@@ -59,13 +60,12 @@ impl Vectors {
 
     /// Entry `row` of vector `col`, counted from 0.
     pub fn get(&self, row: usize, col: usize) -> Option<Number> {
-        (row < self.rows && col < self.cols)
-            .then(|| self.values.get(col * self.rows + row).into_owned())
+        (row < self.rows && col < self.cols).then(|| self.values.get(col * self.rows + row))
     }
 
     /// All entries, vector after vector.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Number> {
-        (0..self.values.len()).map(|at| self.values.get(at).into_owned())
+        (0..self.values.len()).map(|at| self.values.get(at))
     }
 
     /// The same entries as one vector.
@@ -96,12 +96,12 @@ impl TryFrom<Matrix> for Vectors {
         let values = if matrix.pattern.is_none() {
             matrix.values.transposed(rows, cols)?
         } else {
-            let mut all = super::values::filled(Number::ZERO, rows.saturating_mul(cols))?;
+            let mut all = Values::Small(filled(0, rows.saturating_mul(cols))?);
             for at in 0..matrix.values.len() {
                 let Place { row, col } = matrix.place(at);
-                all[col * rows + row] = matrix.values.get(at).into_owned();
+                all.set(col * rows + row, matrix.values.get(at))?;
             }
-            Values::Any(all)
+            all
         };
         Self::from_values(rows, cols, values)
     }

@@ -6,7 +6,7 @@ use std::prelude::rust_2024::*;
 use super::error::quote;
 use super::text::is_spreadsheet_error;
 use super::{Decimal, Error};
-use crate::exact::{self, Number};
+use crate::exact::{self, MAX_DIGITS, Number, Numeral};
 
 /// What stands for a value that is missing or not a number, in lower case.
 const MARKERS: [&str; 14] = [
@@ -29,8 +29,8 @@ pub(super) fn look(cell: &[u8]) -> Look {
     if cell.is_empty() {
         return Look::Empty;
     }
-    let text = String::from_utf8_lossy(cell);
-    let first = text.chars().find(|c| c.is_alphanumeric());
+    let mut text = cell.utf8_chunks().flat_map(|chunk| chunk.valid().chars());
+    let first = text.find(|c| c.is_alphanumeric());
     if is_marker(cell) {
         Look::Marker
     } else if first.is_some_and(char::is_numeric) {
@@ -77,8 +77,10 @@ fn plain(cell: &[u8], mark: Decimal) -> Option<String> {
 }
 
 fn parse_as(cell: &[u8], mark: Decimal) -> Result<Number, exact::Error> {
-    match Number::scan(cell) {
-        Ok((number, [])) if mark == Decimal::Point || !cell.contains(&b'.') => Ok(number),
+    match Numeral::scan(cell) {
+        Ok((value, [])) if mark == Decimal::Point || !cell.contains(&b'.') => Ok(value.number()),
+        // No grouping makes a number this long, and `plain` would copy it several times.
+        scanned if cell.len() > 4 * MAX_DIGITS => scanned.and(Err(exact::Error::Syntax)),
         _ => plain(cell, mark).ok_or(exact::Error::Syntax)?.parse(),
     }
 }

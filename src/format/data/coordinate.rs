@@ -6,7 +6,7 @@ use std::prelude::rust_2024::*;
 use super::error::quote;
 use super::text::{Part, is_ignored, skip_blanks, split_line, words};
 use super::{Decimal, Error, cell};
-use crate::exact::{self, Matrix, Number, Scale, Values};
+use crate::exact::{self, Matrix, Number, Numeral, Scale, Values};
 
 /// What the values may be.
 #[derive(Clone, Copy, PartialEq)]
@@ -18,14 +18,15 @@ pub(super) enum Field {
 }
 
 impl Field {
+    /// Whether the way that `value` is written shows it to be allowed.
     #[inline(always)]
-    pub(super) fn allows(self, value: &Number) -> bool {
-        self != Self::Integer || value.scale() == Scale::ONE
+    pub(super) fn plainly_allows(self, value: Numeral<'_>) -> bool {
+        self != Self::Integer || !value.has_places()
     }
 
     pub(super) fn parse(self, word: &[u8], mark: Option<Decimal>) -> Result<Number, Error> {
         let value = cell::parse_word(word, mark)?;
-        if self.allows(&value) {
+        if self != Self::Integer || value.scale() == Scale::ONE {
             return Ok(value);
         }
         Err(Error::invalid(format!(
@@ -49,6 +50,22 @@ pub(super) struct Rules {
     pub(super) terminated: bool,
 }
 
+impl Rules {
+    /// Whether lines in plain notation, with a row and a column, are to be expected.
+    #[inline(always)]
+    fn is_usual(&self) -> bool {
+        !self.vector && self.mark != Some(Decimal::Comma)
+    }
+
+    /// The position with these indices, which count from 1, if any value may stand there.
+    #[inline(always)]
+    pub(super) fn position(&self, row: u64, col: u64) -> Option<[u32; 2]> {
+        let (row, col) = (row.wrapping_sub(1), col.wrapping_sub(1));
+        let inside = row < self.rows as u64 && col < self.cols as u64;
+        (inside && !(self.skew && row == col)).then_some([row as u32, col as u32])
+    }
+}
+
 /// Entries in the order of their lines.
 #[derive(Default)]
 pub(super) struct Entries {
@@ -59,13 +76,6 @@ pub(super) struct Entries {
 }
 
 impl Entries {
-    #[inline(always)]
-    pub(super) fn push(&mut self, position: [u32; 2], value: Number) -> Result<(), exact::Error> {
-        exact::reserve(&mut self.positions, 1)?;
-        self.positions.push(position);
-        self.values.push(value)
-    }
-
     pub(super) fn append(&mut self, mut other: Self) -> Result<(), Error> {
         if self.ended && !other.positions.is_empty() {
             return Err(after_the_end());
@@ -131,19 +141,36 @@ impl Entries {
                  store the matrix as `general`",
             ));
         }
-        Ok(self.push([row, col], value)?)
+        exact::push(&mut self.positions, [row, col])?;
+        Ok(self.values.push(value)?)
     }
 }
 
 impl Part for Entries {
     type Rules = Rules;
 
+    #[cfg(ifma)]
+    #[inline(always)]
+    fn lines<'t>(&mut self, rules: &Rules, text: &'t [u8]) -> Result<(u64, &'t [u8]), Error> {
+        match crate::backend::Ifma::active() {
+            Some(ifma) if !self.ended && rules.is_usual() && rules.field != Field::Pattern => {
+                super::coordinate_ifma::take_lines(ifma, self, rules, text)
+            }
+            _ => Ok((0, text)),
+        }
+    }
+
     #[inline(always)]
     fn line<'t>(&mut self, rules: &Rules, text: &'t [u8]) -> Result<&'t [u8], Error> {
         if !self.ended
+            && rules.is_usual()
             && let Some((position, value, rest)) = usual_line(rules, text)
         {
-            self.push(position, value)?;
+            exact::push(&mut self.positions, position)?;
+            match value {
+                Some(value) => self.values.push_numeral(value),
+                None => self.values.push(1.into()),
+            }?;
             return Ok(rest);
         }
         let (line, rest) = split_line(text);
@@ -151,25 +178,27 @@ impl Part for Entries {
     }
 }
 
-/// A valid entry in plain notation, and the lines after it.
+/// The position and the value of an entry, and the lines after it.
+type Usual<'t> = ([u32; 2], Option<Numeral<'t>>, &'t [u8]);
+
+/// A valid entry in plain notation.
 #[inline(always)]
-fn usual_line<'t>(rules: &Rules, text: &'t [u8]) -> Option<([u32; 2], Number, &'t [u8])> {
-    let (row, text) = Number::scan_unsigned(skip_blanks(text))?;
-    let (col, text) = Number::scan_unsigned(skip_blanks(text))?;
+fn usual_line<'t>(rules: &Rules, text: &'t [u8]) -> Option<Usual<'t>> {
+    let (row, text) = Numeral::scan_unsigned(skip_blanks(text))?;
+    let (col, text) = Numeral::scan_unsigned(skip_blanks(text))?;
     let (value, text) = match text {
-        _ if rules.field == Field::Pattern => (Number::from(1), text),
-        [b' ' | b'\t', text @ ..] => Number::scan(skip_blanks(text)).ok()?,
+        _ if rules.field == Field::Pattern => (None, text),
+        [b' ' | b'\t', text @ ..] => {
+            let (value, text) = Numeral::scan(skip_blanks(text)).ok()?;
+            (
+                Some(rules.field.plainly_allows(value).then_some(value)?),
+                text,
+            )
+        }
         _ => return None,
     };
     let rest = skip_blanks(text).strip_prefix(b"\n")?;
-    let (row, col) = (row.wrapping_sub(1), col.wrapping_sub(1));
-    let inside = row < rules.rows as u64 && col < rules.cols as u64;
-    let unusual = rules.vector || rules.mark == Some(Decimal::Comma) || (rules.skew && row == col);
-    (inside && !unusual && rules.field.allows(&value)).then_some((
-        [row as u32, col as u32],
-        value,
-        rest,
-    ))
+    Some((rules.position(row, col)?, value, rest))
 }
 
 fn after_the_end() -> Error {

@@ -7,20 +7,13 @@ use super::coordinate::{Entries, Field, Rules, dimensions, whole};
 use super::error::quote;
 use super::text::{Part, Text, is_ignored, skip_blanks, split_line, words};
 use super::{Decimal, Error, Options};
-use crate::exact::{self, MAX_SPARSE_ENTRIES, Matrix, Number, Values};
+use crate::exact::{self, MAX_SPARSE_ENTRIES, Matrix, Number, Numeral, Values};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Symmetry {
     General,
     Symmetric,
     Skew,
-}
-
-impl Symmetry {
-    /// The entry across the diagonal from `value`.
-    fn mirror(self, value: Number) -> Number {
-        if self == Self::Skew { -value } else { value }
-    }
 }
 
 struct Banner {
@@ -203,9 +196,12 @@ fn mirror_coordinates(entries: &mut Entries, symmetry: Symmetry) -> Result<(), E
     }
     let stored = &entries.positions;
     if stored.iter().any(|[i, j]| i > j) {
-        let mut upper: Vec<_> = stored.iter().filter(|[i, j]| i < j).collect();
+        let mut upper = Vec::new();
+        for &position in stored.iter().filter(|[i, j]| i < j) {
+            exact::push(&mut upper, position)?;
+        }
         upper.sort_unstable();
-        let twice = |&&[i, j]: &&[u32; 2]| upper.binary_search(&&[j, i]).is_ok();
+        let twice = |&&[i, j]: &&[u32; 2]| upper.binary_search(&[j, i]).is_ok();
         if let Some([i, j]) = stored
             .iter()
             .find(twice)
@@ -220,7 +216,8 @@ fn mirror_coordinates(entries: &mut Entries, symmetry: Symmetry) -> Result<(), E
     for at in 0..entries.positions.len() {
         let [i, j] = entries.positions[at];
         if i != j {
-            entries.push([j, i], symmetry.mirror(entries.values.get(at).into_owned()))?;
+            exact::push(&mut entries.positions, [j, i])?;
+            entries.values.push_copy(at, symmetry == Symmetry::Skew)?;
         }
     }
     Ok(())
@@ -232,7 +229,7 @@ fn mirror_triangle(stored: &Values, n: usize, symmetry: Symmetry) -> Result<Valu
     let gap = usize::from(symmetry == Symmetry::Skew);
     let lower = |i: usize, j: usize| {
         let start = j * (n - gap) - j * j.saturating_sub(1) / 2;
-        stored.get(start + i - j - gap).into_owned()
+        stored.get(start + i - j - gap)
     };
     let mut values = Values::default();
     for (i, j) in (0..n).flat_map(|i| (0..n).map(move |j| (i, j))) {
@@ -240,8 +237,10 @@ fn mirror_triangle(stored: &Values, n: usize, symmetry: Symmetry) -> Result<Valu
             lower(i, j)
         } else if i == j {
             Number::ZERO
+        } else if symmetry == Symmetry::Skew {
+            -lower(j, i)
         } else {
-            symmetry.mirror(lower(j, i))
+            lower(j, i)
         })?;
     }
     Ok(values)
@@ -257,11 +256,11 @@ impl Part for Array {
     #[inline(always)]
     fn line<'t>(&mut self, rules: &Rules, text: &'t [u8]) -> Result<&'t [u8], Error> {
         if rules.mark != Some(Decimal::Comma)
-            && let Ok((value, rest)) = Number::scan(skip_blanks(text))
+            && let Ok((value, rest)) = Numeral::scan(skip_blanks(text))
             && let [b'\n', rest @ ..] = skip_blanks(rest)
-            && rules.field.allows(&value)
+            && rules.field.plainly_allows(value)
         {
-            self.0.values.push(value)?;
+            self.0.values.push_numeral(value)?;
             return Ok(rest);
         }
         let (line, rest) = split_line(text);

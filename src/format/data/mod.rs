@@ -18,6 +18,8 @@
 
 mod cell;
 mod coordinate;
+#[cfg(ifma)]
+mod coordinate_ifma;
 mod dialect;
 mod dtype;
 mod error;

@@ -16,7 +16,7 @@ use crate::exact::{self, Arithmetic, Encoded, Matrix, Mode, Plan, Survey, Values
 use crate::field::Scalar;
 use crate::linalg::{self, Operator};
 
-/// About how many entries a block has. Each takes at most 16 bytes decoded and 32 stored.
+/// About how many entries a block has. Each takes at most 32 bytes decoded, and 32 stored.
 const BLOCK: usize = 1 << 18;
 
 /// About how many bytes of a file in Fortran order are read at a time, with a seek for each column.

@@ -9,7 +9,7 @@ use super::error::quote;
 use super::preamble::{counts_from_zero, find_body, no_numbers};
 use super::text::{Part, Text, is_ignored, lines, split_line};
 use super::{Context, Decimal, Delimiter, Error, cell};
-use crate::exact::{Matrix, Number, Scale, Values};
+use crate::exact::{Matrix, Numeral, Scale, Values};
 
 /// The most lines that are examined for a table's layout.
 const SAMPLE_LINES: usize = 100;
@@ -239,12 +239,12 @@ impl Part for Rows {
         let (mut done, mut rest) = (0, text);
         while rules.mark.is_point()
             && !rules.labels
-            && let Ok((value, after)) = Number::scan(pad(rest))
+            && let Ok((value, after)) = Numeral::scan(pad(rest))
         {
             let last = done + 1 == rules.width;
             rest = match pad(after) {
                 [b'\n', rest @ ..] if last => {
-                    self.values.push(value)?;
+                    self.values.push_numeral(value)?;
                     return Ok(rest);
                 }
                 _ if last => break,
@@ -252,7 +252,7 @@ impl Part for Rows {
                 [byte, rest @ ..] if *byte == rules.delimiter.byte() => rest,
                 _ => break,
             };
-            self.values.push(value)?;
+            self.values.push_numeral(value)?;
             done += 1;
         }
         let (line, rest) = split_line(text);

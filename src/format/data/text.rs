@@ -7,6 +7,7 @@ use memchr::{memchr, memchr_iter, memrchr, memrchr2};
 
 use super::source::{Source, read_up_to};
 use super::{Error, MAX_LINE};
+use crate::exact::reserve;
 use crate::parallel;
 
 /// The bytes read at a time: a block and what it parses to stay in a core's cache.
@@ -29,6 +30,13 @@ pub(super) struct Text<'a> {
 pub(super) trait Part: Default + Send {
     /// Parses the first line of `text`, and returns the lines after it.
     fn line<'t>(&mut self, rules: &Self::Rules, text: &'t [u8]) -> Result<&'t [u8], Error>;
+
+    /// Parses the lines at the start of `text` that a vector kernel can. Returns their number and
+    /// the lines after them.
+    #[inline(always)]
+    fn lines<'t>(&mut self, _: &Self::Rules, text: &'t [u8]) -> Result<(u64, &'t [u8]), Error> {
+        Ok((0, text))
+    }
 
     /// What the file's header said.
     type Rules: Sync;
@@ -84,6 +92,7 @@ impl<'a> Text<'a> {
         while count < FEW && self.source.is_some() && self.block.len() < MAX_LINE {
             let more = self.read_block()?;
             count += lines(&more).take(FEW).count();
+            reserve(&mut self.block, more.len())?;
             self.block.extend(more);
         }
         Ok(&self.block[self.at..])
@@ -94,7 +103,7 @@ impl<'a> Text<'a> {
         let mut block = mem::take(&mut self.partial);
         while let Some(source) = &mut self.source {
             let start = block.len();
-            block.reserve(BLOCK + 1);
+            reserve(&mut block, BLOCK + 1)?;
             let ended = read_up_to(source, BLOCK, &mut block)? < BLOCK;
             if memchr(0, &block[start..]).is_some() {
                 return Err(Error::invalid(
@@ -179,14 +188,19 @@ impl<'a> Text<'a> {
 /// The number of lines up to the end or the first fault, and what they gave.
 fn parse_block<P: Part>(rules: &P::Rules, mut text: &[u8]) -> (u64, Result<P, Error>) {
     let (mut count, mut part) = (0, P::default());
-    while !text.is_empty() {
-        count += 1;
-        match part.line(rules, text) {
-            Ok(rest) => text = rest,
-            Err(error) => return (count, Err(error)),
+    let mut parse = || {
+        while !text.is_empty() {
+            let (taken, rest) = part.lines(rules, text)?;
+            (count, text) = (count + taken, rest);
+            if !text.is_empty() {
+                count += 1;
+                text = part.line(rules, text)?;
+            }
         }
-    }
-    (count, Ok(part))
+        Ok(())
+    };
+    let parsed = parse();
+    (count, parsed.map(|()| part))
 }
 
 /// The lines of a block, without their ends.

@@ -289,3 +289,48 @@ proptest! {
         }
     }
 }
+
+proptest! {
+    #![proptest_config(config(3000))]
+
+    /// A line goes to the vector kernel if enough text follows it, to the word-by-word parser if it
+    /// has a form feed, and else to the portable fast one.
+    #[test]
+    fn the_three_parsers_of_a_line_agree(
+        kind in "real general|real general|integer general|real skew-symmetric",
+        indices in "[ \t]{0,2}([0-3]|[0-9]{7,9}|[1-9]{1,8})[ \t]{1,2}([0-3]|[0-9]{7,9}|[1-9]{1,8}) {1,9}",
+        value in "[-+]?([0-9]{0,2}\\.[0-9]{0,20}|[0-9]{0,20})([eE][-+]?([0-9]{0,2}|0{0,5}(999|100[01])))?",
+        noise in "[-+.eE1 /:]?",
+        at in 0..120usize,
+    ) {
+        let mut line = format!("{indices}{value}");
+        if at <= line.len() {
+            line.insert_str(at, &noise);
+        }
+        let [vector, fast, slow] = [" ".repeat(64), String::new(), "\x0c".into()].map(|tail| {
+            let end = if tail.len() == 1 { format!("{tail}\n") } else { format!("\n{tail}") };
+            let file = format!("%%MatrixMarket matrix coordinate {kind}\n99999999 99999999 1\n{line}{end}");
+            let options = options(|options| options.hypersparse = true);
+            let loaded = read_matrix(file.as_bytes(), &options);
+            let entries = loaded.map(|loaded| loaded.value.entries().collect::<Vec<_>>());
+            entries.map_err(|error| error.to_string())
+        });
+        prop_assert_eq!((&vector, &fast), (&slow, &slow));
+    }
+}
+
+#[test]
+fn lines_are_counted_through_long_runs_of_entries() {
+    let entries = "1 2 -0.25\n2 1 1.5e3\n2 2 7\n".repeat(10_000);
+    let file = format!("%%MatrixMarket matrix coordinate real general\n2 2 30000\n{entries}");
+    assert_eq!(matrix(&file), "0 -2500; 15000000 70000");
+    refused(
+        format!("{file}3 1 1\n{entries}"),
+        &["line 30003", "row index 3"],
+    );
+    let blanks = " ".repeat(64);
+    refused(
+        format!("2 2 M\n0 0 0\n1 1 1\n{blanks}"),
+        &["entries follow"],
+    );
+}

@@ -2,6 +2,7 @@
 
 mod containers;
 mod market;
+mod memory;
 mod npy;
 mod results;
 mod tables;

@@ -1,0 +1,86 @@
+//! The compact forms of entries, and running out of memory.
+
+use std::io::{self, Read};
+
+use matproof::exact::{self, Mode, Number};
+use matproof::field::Fr;
+use matproof::format::data::{Error, Options, read_matrix};
+
+use super::{matrix, refused};
+use crate::number;
+
+#[test]
+fn numbers_at_the_bounds_of_the_compact_forms_are_kept() {
+    let bounds = "2147483647 2147483648 144115188075855871 144115188075855872 1e-46 1e-47 \
+                  1.50 0.0 3.000 9999999999999999999 1e77 1e78 625e999 5. 0e999";
+    for text in bounds.split(' ') {
+        let (value, negative) = (number(text), -number(text));
+        // After an integer and after a fraction, which start lists of different forms.
+        for first in ["1", "0.5"] {
+            let found = matrix(format!("{first} {text} -{text}\n"));
+            assert_eq!(found, format!("{first} {value} {negative}"));
+        }
+        let banner = "%%MatrixMarket matrix coordinate real skew-symmetric";
+        let found = matrix(format!("{banner}\n2 2 1\n2 1 -{text}\n"));
+        assert_eq!(found, format!("0 {value}; {negative} 0"));
+    }
+}
+
+#[test]
+fn zeros_after_the_point_do_not_set_the_scale() {
+    let loaded = read_matrix(&b"0.5 1.2500 -3.000\n"[..], &Options::default()).unwrap();
+    let encoded = loaded.value.encode::<Fr>(Mode::Exact).unwrap();
+    assert_eq!(encoded.arithmetic().scale().to_string(), "2^-2");
+    assert_eq!(encoded.arithmetic().bound(), Some(Number::from(2 + 5 + 12)));
+}
+
+#[test]
+fn a_very_long_cell_is_refused_for_its_cause() {
+    let digits = "1".repeat(30_000);
+    refused(format!("1\n{digits}\n"), &["line 2", "5000 digits"]);
+    let word = "x".repeat(30_000);
+    refused(format!("1\n2{word}\n"), &["line 2", "not a decimal"]);
+    let most = format!("1{}", ",000".repeat(1666));
+    let found = matrix(format!("\"{most}\",0.5\n"));
+    assert_eq!(found, format!("{} 0.5", most.replace(',', "")));
+}
+
+/// The same text over and over.
+struct Endless(io::Cursor<String>);
+
+impl Read for Endless {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.0.position() == self.0.get_ref().len() as u64 {
+            self.0.set_position(0);
+        }
+        self.0.read(buffer)
+    }
+}
+
+/// Runs itself again under a cap of 100 MB.
+#[test]
+#[cfg(target_os = "linux")]
+fn wide_numbers_never_abort_under_a_memory_cap() {
+    const NAME: &str = "files::memory::wide_numbers_never_abort_under_a_memory_cap";
+    if std::env::var_os("MATPROOF_TEST_CAPPED").is_none() {
+        let output = std::process::Command::new("sh")
+            .args(["-c", r#"ulimit -v 100000 && exec "$0" --exact "$1""#])
+            .arg(std::env::current_exe().unwrap())
+            .arg(NAME)
+            .envs([("MATPROOF_TEST_CAPPED", "1"), ("RAYON_NUM_THREADS", "2")])
+            .env("MALLOC_ARENA_MAX", "1")
+            .output()
+            .unwrap();
+        let passed = String::from_utf8_lossy(&output.stdout).contains("1 passed");
+        return assert!(passed, "{output:?}");
+    }
+    let lines = |line: &str| Endless(io::Cursor::new(format!("{line}\n").repeat(100)));
+    let options = Options::default();
+    // Multiplied out, these would take over 100 MB.
+    let powers = read_matrix(lines("1e999").take(6 * 250_000), &options).unwrap();
+    assert_eq!(powers.value.rows(), 250_000);
+    for line in ["7".repeat(20), "7".repeat(200)] {
+        let error = read_matrix(lines(&line), &options).map(drop).unwrap_err();
+        assert!(matches!(error, Error::Exact(exact::Error::Memory)));
+    }
+}
