@@ -111,10 +111,6 @@ impl<'a> View<'a> {
         self.rows
     }
 
-    pub(crate) fn cols(&self) -> usize {
-        self.cols
-    }
-
     /// The bytes of the entries.
     pub(crate) fn entries(&self) -> &'a [u8] {
         self.entries

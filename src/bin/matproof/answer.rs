@@ -45,7 +45,7 @@ pub struct Args {
     #[arg(value_hint = ValueHint::FilePath)]
     proof: Option<Input>,
 
-    /// For fiat-shamir: the prover key or the matrix, from anyone, since it is checked
+    /// For fiat-shamir: the prover key or the matrix, in a copy that the prover cannot write to
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     matrix: Option<Input>,
 

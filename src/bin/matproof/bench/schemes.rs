@@ -34,6 +34,9 @@ pub struct Row {
     pub shape: Option<Shape>,
 }
 
+/// Times each phase of a scheme once, and gives the size of its proof.
+type Round<'a> = dyn Fn(&mut Stopwatch, &Dense<Fr>, &[Fr]) -> Result<usize, Error> + 'a;
+
 fn vector(n: usize) -> Vec<Fr> {
     (0..n).map(|_| Fr::random(&mut rng())).collect()
 }
@@ -53,13 +56,12 @@ pub fn measure(scheme: Scheme, n: usize, args: &Args) -> Result<Row, Error> {
     }?;
     let (mut watch, rounds) = (Stopwatch::default(), args.rounds);
     let full = || Dense::<Fr>::random(n, n, &mut rng());
-    let mut on_dense =
-        |round: &dyn Fn(&mut Stopwatch, &Dense<Fr>, &[Fr]) -> Result<usize, Error>| {
-            let (a, x) = (full()?, vector(n));
-            watch.repeat(rounds, |watch| {
-                products(watch, &a, &x).and_then(|()| round(watch, &a, &x))
-            })
-        };
+    let mut on_dense = |round: &Round| {
+        let (a, x) = (full()?, vector(n));
+        watch.repeat(rounds, |watch| {
+            products(watch, &a, &x).and_then(|()| round(watch, &a, &x))
+        })
+    };
     let proof_bytes = match scheme {
         Scheme::Delegated => on_dense(&|watch, a, x| delegated(watch, a, &[x.to_vec()], shape)),
         Scheme::Trustee => on_dense(&|watch, a, x| trustee(watch, a, x)),

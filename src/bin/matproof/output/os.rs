@@ -14,7 +14,6 @@ mod unix {
     use std::os::unix::ffi::OsStrExt;
     use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt};
     use std::path::{Path, PathBuf};
-    use std::process::{Command, Stdio};
 
     /// A standard stream as a file, without its buffer.
     pub fn duplicate(stream: impl AsFd) -> io::Result<File> {
@@ -48,14 +47,16 @@ mod unix {
     }
 
     /// Gives a nameless file a name without copying it, if the system can.
+    #[cfg(target_os = "linux")]
     pub fn link(file: &File, path: &Path) -> bool {
-        // This is `linkat` with `AT_SYMLINK_FOLLOW`, which the standard library does not offer.
-        let link = || {
-            let mut ln = Command::new("/bin/ln");
-            ln.args(["-L", "-T", "/proc/self/fd/0"]).arg(path);
-            ln.stdin(file.try_clone()?).stderr(Stdio::null()).status()
-        };
-        cfg!(target_os = "linux") && link().is_ok_and(|status| status.success())
+        use rustix::fs::{AtFlags, CWD, linkat};
+        let source = format!("/proc/self/fd/{}", std::os::fd::AsRawFd::as_raw_fd(file));
+        linkat(CWD, source, CWD, path, AtFlags::SYMLINK_FOLLOW).is_ok()
+    }
+
+    #[cfg(not(target_os = "linux"))]
+    pub fn link(_: &File, _: &Path) -> bool {
+        false
     }
 
     /// The inverse of `as_encoded_bytes`.
