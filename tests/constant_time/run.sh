@@ -1,6 +1,6 @@
 #!/bin/sh
-# run.sh                   the secret paths under valgrind's memcheck, on the portable back end
-# run.sh timing [SECONDS]  the statistical timing benchmark, on the fastest back end
+# run.sh                          the secret paths under valgrind's memcheck, on the portable back end
+# run.sh timing [SECONDS [PATH]]  the statistical timing benchmark, on the fastest back end
 set -eu
 cd "$(dirname "$0")"
 RUSTFLAGS="--cfg matproof_memcheck" cargo build --release --target-dir target

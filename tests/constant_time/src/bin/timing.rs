@@ -1,7 +1,8 @@
 //! Times the secret paths on the active back end, with a fixed secret against random ones.
 //!
 //! The two classes are drawn at random for each call, and Welch's `t` compares their times, whole
-//! and cropped at several percentiles. The argument is the seconds to spend on each path.
+//! and cropped at several percentiles. The first argument is the seconds to spend on each path. A
+//! second keeps only the paths whose names contain it, and the planted leak.
 
 use std::{
     convert::Infallible,
@@ -27,6 +28,7 @@ const THRESHOLD: f64 = 10.0;
 /// The inputs that are made ahead of a round of calls, so that making them is not timed.
 const ROUND: usize = 64;
 const SIZE: usize = 64;
+const PLANTED: &str = "planted leak";
 
 /// Welch's `t` between the two classes of `(fixed, time)`.
 fn welch(samples: &[(bool, f64)]) -> f64 {
@@ -52,6 +54,10 @@ fn leaks<I: Clone, O>(
     input: impl Fn(bool) -> I,
     path: impl Fn(&I) -> O,
 ) -> bool {
+    let wanted = std::env::args().nth(2).unwrap_or_default();
+    if name != PLANTED && !name.contains(&wanted) {
+        return false;
+    }
     let (mut samples, start) = (Vec::new(), Instant::now());
     while samples.is_empty() || start.elapsed() < budget {
         let round = [(); ROUND]
@@ -160,7 +166,7 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
     });
 
     // Beside a whole product, sixteen field multiplications that zeros skip.
-    let caught = leaks("planted leak", budget, secrets(SIZE), |u| {
+    let caught = leaks(PLANTED, budget, secrets(SIZE), |u| {
         let nonzero = u.iter().take(16).filter(|u| !u.is_zero_vartime());
         (a.apply_transposed(u), nonzero.product::<Fr>())
     });
