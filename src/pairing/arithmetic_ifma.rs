@@ -259,13 +259,15 @@ fn evaluate(cpu: Ifma, [(l, at), (m, to)]: [(&Line, &Evaluation); 2]) -> Lanes {
 
 impl ConditionallySelectable for Fp12Lanes {
     fn conditional_select(a: &Self, b: &Self, choice: Choice) -> Self {
-        let mask = choice.unwrap_u8().wrapping_neg();
+        // A blend would become a masked load, whose time shows whether `b` was taken.
+        let mask = core::hint::black_box(u64::from(choice.unwrap_u8()).wrapping_neg());
+        let mask = U64x8::splat(a.cpu(), mask);
         vectorized(
             a.cpu(),
             #[inline(always)]
             || Self {
-                low: a.low.blend(mask, b.low),
-                high: a.high.blend(mask, b.high),
+                low: Lanes(limbwise!(i => a.low.0[i] + ((b.low.0[i] - a.low.0[i]) & mask))),
+                high: Lanes(limbwise!(i => a.high.0[i] + ((b.high.0[i] - a.high.0[i]) & mask))),
             },
         )
     }
