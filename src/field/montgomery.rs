@@ -100,7 +100,7 @@ impl<M: Modulus> Montgomery<M> {
     }
 
     /// The portable product, word by word. `rhs` may hold any 256-bit integer.
-    #[inline]
+    #[inline(always)]
     pub(crate) const fn product(self, rhs: Self) -> Self {
         let t = self.product_step(rhs.0[0], ([0; 4], false));
         let t = self.product_step(rhs.0[1], t);

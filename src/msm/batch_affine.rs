@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use ff::Field;
 
 use crate::curve::G1Affine;
-use crate::field::{Fp, invert_all};
+use crate::field::Fp;
 
 /// One of some points, or its negative: twice the index, plus one if it is negated.
 #[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
@@ -93,34 +93,36 @@ impl Adder {
 
 /// The portable batch, for any points: equal, opposite or the identity.
 pub(super) fn add_pairs_vartime(points: &[G1Affine], pairs: &[[Term; 2]], sums: &mut [G1Affine]) {
-    // Each finite sum of finite points has the slope λ = rise/run.
+    // Each finite sum of finite points has the slope λ = rise/run. The first pass multiplies the runs
+    // together, and each rise by the runs before it.
     let mut pending = Vec::with_capacity(pairs.len());
-    let mut runs: Vec<Fp> = Vec::with_capacity(pairs.len());
+    let mut runs = Fp::ONE;
     for (sum, &[first, second]) in sums.iter_mut().zip(pairs) {
         let (p, q) = (first.of(points), second.of(points));
-        let (rise, run) = (q.y - p.y, q.x - p.x);
-        *sum = p;
-        if p.is_identity_vartime() {
-            *sum = q;
-        } else if q.is_identity_vartime() {
-        } else if !run.is_zero_vartime() {
-            runs.push(run);
-            pending.push((sum, rise, q.x));
-        } else if rise.is_zero_vartime() {
-            let xx = p.x.square();
-            runs.push(p.y.double());
-            pending.push((sum, xx.double() + xx, q.x));
-        } else {
-            *sum = G1Affine::IDENTITY;
+        let (mut rise, mut run) = (q.y - p.y, q.x - p.x);
+        *sum = if p.is_identity_vartime() { q } else { p };
+        if p.is_identity_vartime() || q.is_identity_vartime() {
+            continue;
         }
+        if run.is_zero_vartime() {
+            if !rise.is_zero_vartime() {
+                *sum = G1Affine::IDENTITY;
+                continue;
+            }
+            let xx = p.x.square();
+            (rise, run) = (xx.double() + xx, p.y.double());
+        }
+        pending.push((sum, rise.product(runs), run, q.x));
+        runs = runs.product(run);
     }
-    invert_all(&mut runs, Fp::invert_vartime);
-    for ((p, rise, other_x), inverse) in pending.into_iter().zip(runs) {
-        let slope = rise * inverse;
-        let x = slope.square() - p.x - other_x;
-        *p = G1Affine {
-            x,
-            y: slope * (p.x - x) - p.y,
-        };
+
+    // Backwards, `inverse` is that of the runs up to this pair's.
+    let mut inverse = runs.invert_vartime();
+    for (p, rise, run, other_x) in pending.into_iter().rev() {
+        let slope = rise.product(inverse);
+        inverse = inverse.product(run);
+        let x = slope.product(slope) - p.x - other_x;
+        p.y = slope.product(p.x - x) - p.y;
+        p.x = x;
     }
 }

@@ -1,6 +1,6 @@
 //! The optimal ate pairing `e: G1 × G2 → GT`.
 //!
-//! Use it through the [`pairing`](::pairing) traits on [`Bn256`]: `Engine::pairing` for one value,
+//! Use it through the traits of the `pairing` crate, on [`Bn256`]: `Engine::pairing` for one value,
 //! `MultiMillerLoop` for a product of pairings with one final exponentiation. The exponent is exactly
 //! `(p¹² − 1)/r`. PBC's Tate pairing is [`crate::pbc::tate`].
 //!
