@@ -471,3 +471,13 @@ fn parts_that_do_not_fit_are_refused() {
     );
     assert!(message(WalshHadamard::new(6)).contains("power of two, has 6 entries, but 8"));
 }
+
+#[test]
+fn an_exact_matrix_can_be_transposed() {
+    use matproof::exact::{Matrix, Mode};
+    use matproof::field::Fr;
+    let a = Matrix::dense(2, 3, [1, 2, 3, 4, 5, 6]).unwrap();
+    let transpose = Transpose::new(a.encode::<Fr>(Mode::Exact).unwrap());
+    let product = transpose.apply_transposed(&[1, 0, 2].map(Fr::from));
+    assert_eq!(product.unwrap(), [7, 16].map(Fr::from));
+}

@@ -27,9 +27,9 @@ pub enum CurveId {
     Bls12_381,
 }
 
+pub use crate::pairing::Bn256;
 #[cfg(feature = "bls12-381")]
 pub use bls12_381::Bls12_381;
-pub use crate::pairing::Bn256;
 pub(crate) use sealed::Kernels;
 
 mod sealed {

@@ -89,6 +89,12 @@ impl<F: Scalar> Operator<F> for Encoded<F> {
     }
 }
 
+impl<F: Scalar> linalg::structured::Transposable<F> for Encoded<F> {
+    fn apply_secret(&self, x: &[F]) -> Result<Vec<F>, linalg::Error> {
+        self.matrix.apply_secret(x)
+    }
+}
+
 /// The rows in order, rounded or reduced as `mode` says.
 fn prepare<F: Scalar>(matrix: Matrix, mode: Mode) -> Result<Rows, Error> {
     let mut rows = matrix.into_rows()?;

@@ -40,6 +40,7 @@ pub(crate) use entry::Kind;
 pub use entry::{Entry, EntryOf};
 pub use error::Error;
 pub use operator::Operator;
+#[cfg(feature = "files")]
 pub(crate) use product::{Product, Transposed};
 pub use sparse::Sparse;
 pub(crate) use stored::AnyMatrix;

@@ -107,16 +107,19 @@ impl<'a> View<'a> {
         self.kind
     }
 
+    #[cfg(feature = "files")]
     pub(crate) fn rows(&self) -> usize {
         self.rows
     }
 
     /// The bytes of the entries.
+    #[cfg(feature = "files")]
     pub(crate) fn entries(&self) -> &'a [u8] {
         self.entries
     }
 
     /// `None` for a dense matrix.
+    #[cfg(feature = "files")]
     pub(crate) fn pattern(&self) -> Option<Pattern<'a>> {
         self.pattern
     }

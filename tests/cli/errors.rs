@@ -145,3 +145,15 @@ fn a_modulus_needs_the_right_quotients() {
     dir.write("x.proof", proof);
     dir.refuses(VERIFY, &["x.proof", "quotients by 5 are missing"]);
 }
+
+#[test]
+fn a_record_that_the_scheme_has_no_use_for_is_refused() {
+    let dir = Scratch::proved();
+    let mut stray = dir.bytes("x.proof");
+    // The role of an answer, under a mended checksum.
+    stray[9] = 5;
+    let checksum = crc32fast::hash(&stray[..116]);
+    stray[116..120].copy_from_slice(&checksum.to_le_bytes());
+    dir.write("stray", stray);
+    dir.refuses(&format!("{VERIFY} stray"), &["stray", "scheme has no"]);
+}

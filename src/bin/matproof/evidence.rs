@@ -3,7 +3,7 @@
 use matproof::exact::{self, Mode, Quotients};
 use matproof::field::Scalar;
 use matproof::format::quotients;
-use matproof::format::stored::{self, Header, Role};
+use matproof::format::stored::{self, Header, Role, Scheme};
 use matproof::protocol::KeyId;
 
 use crate::failure::{Blame, Failure};
@@ -46,6 +46,16 @@ impl<'a> Evidence<'a> {
                     return Err(Failure::Rejected(format!(
                         "{name} is for the {scheme} scheme on the curve {curve}, and its key is not"
                     )));
+                }
+                if !matches!(
+                    (header.role(), key.scheme()),
+                    (_, Scheme::Trustee)
+                        | (Role::Proof, Scheme::Delegated)
+                        | (Role::Answer, Scheme::FiatShamir)
+                ) {
+                    let (scheme, role) = (key.scheme(), header.role());
+                    let message = format!("the {scheme} scheme has no {role}; leave this file out");
+                    return Err(Failure::of(name, message));
                 }
                 if slot.is_some() {
                     return Err(twice(header.role()));

@@ -28,6 +28,7 @@ pub struct Options {
 
 /// A decimal mark.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Decimal {
     /// `1.5`
     Point,
@@ -73,6 +74,7 @@ impl Delimiter {
 
 /// The two formats that NumPy calls `float128`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum LongDouble {
     /// The 80-bit format of x86, padded.
     X87,
