@@ -46,3 +46,20 @@ pub(crate) fn join<A: Send, B: Send>(
     }
     (left(), right())
 }
+
+/// [`join`] for a `local` task that must stay on the calling thread.
+pub(crate) fn beside<A, B: Send>(
+    local: impl FnOnce() -> A,
+    other: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    #[cfg(feature = "std")]
+    if threads() > 1 {
+        let mut second = None;
+        let first = rayon::in_place_scope(|scope| {
+            scope.spawn(|_| second = Some(other()));
+            local()
+        });
+        return (first, second.expect("a scope waits for its tasks"));
+    }
+    (local(), other())
+}

@@ -6,9 +6,11 @@ use super::{Proof, Shape};
 use crate::{
     engine::{Bn256, Engine},
     linalg::Operator,
-    parallel::join,
+    parallel::{beside, join},
     protocol::{
-        Bases, Error, KeyInfo, general_dot,
+        Bases, Error, KeyInfo,
+        error::check_length,
+        general_dot,
         key::keys,
         matrix, rank_one_dot,
         statement::{Statement, Vectors},
@@ -37,8 +39,12 @@ impl<E: Engine> ProverKey<E> {
         a: &(impl Operator<E::Fr> + ?Sized),
         x: &[E::Fr],
     ) -> Result<(Vec<E::Fr>, Proof<E>), Error> {
-        let y = matrix::apply(&self.info, a, x)?;
-        self.prove_result(x, &y).map(|proof| (y, proof))
+        check_length("x", x, self.info.cols())?;
+        // The product waits for memory, and the points do not.
+        let (y, points) = beside(|| matrix::apply(&self.info, a, x), || self.points_of_x(x));
+        let y = y?;
+        let z = self.u.prove(&y);
+        Ok((y, self.proof(points, z)))
     }
 
     /// The proof for a `y` computed elsewhere. If `y ≠ A·x`, verifiers will reject it.
@@ -64,21 +70,24 @@ impl<E: Engine> ProverKey<E> {
     ) -> Result<Proof<E>, Error> {
         let statement = Statement::new(&self.info, xs, ys)?;
         let (x, y) = statement.combine(|| statement.digest());
+        let (points, z) = join(|| self.points_of_x(&x), || self.u.prove(&y));
+        Ok(self.proof(points, z))
+    }
 
-        // ζ = ⟨ω, x⟩, Figure 2 three times, and Figure 3 once.
-        let (((zeta, z), (s1, s2)), c) = join(
-            || {
-                join(
-                    || join(|| self.omega.msm_vartime(&x), || self.u.prove(&y)),
-                    || join(|| self.t1.prove(&x), || self.t2.prove(&x)),
-                )
-            },
-            || self.v.prove(&x),
+    /// `ζ = ⟨ω, x⟩`; `s1` and `s2` by Figure 2; `C` by Figure 3. Figure 2 on `y` gives the last part, `z`.
+    fn points_of_x(&self, x: &[E::Fr]) -> [Vec<E::G1Affine>; 4] {
+        let ((zeta, c), (s1, s2)) = join(
+            || join(|| self.omega.msm_vartime(x), || self.v.prove(x)),
+            || join(|| self.t1.prove(x), || self.t2.prove(x)),
         );
-        Ok(Proof {
+        [vec![zeta], s1, s2, c]
+    }
+
+    fn proof(&self, [zeta, s1, s2, c]: [Vec<E::G1Affine>; 4], z: Vec<E::G1Affine>) -> Proof<E> {
+        Proof {
             stamp: self.info.stamp,
-            points: [vec![zeta], s1, s2, z, c].concat(),
-        })
+            points: [zeta, s1, s2, z, c].concat(),
+        }
     }
 
     /// Builds tables, at most 92 MiB, that speed up every later proof. They do not pay for one.

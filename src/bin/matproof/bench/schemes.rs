@@ -137,7 +137,10 @@ fn delegated(
     let (mut prover, mut verifier) = watch.time(Phase::Keygen, keygen)?;
     watch.time(Phase::PrepareProver, || prover.prepare());
     watch.time(Phase::PrepareVerifier, || verifier.prepare());
-    let (ys, proof) = watch.time(Phase::Prove, || prover.prove_many(a, xs))?;
+    let (ys, proof) = watch.time(Phase::Prove, || match xs {
+        [x] => prover.prove(a, x).map(|(y, proof)| (vec![y], proof)),
+        _ => prover.prove_many(a, xs),
+    })?;
     watch.time(Phase::Verify, || {
         verifier.verify_many(xs, &ys, &proof, &mut rng())
     })?;
