@@ -29,6 +29,9 @@ Examples:
 
 Nothing is written.";
 
+/// The most that the tables of the two prepared keys take.
+const TABLES: u128 = 112 << 20;
+
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -37,7 +40,7 @@ pub struct Args {
     matrix: Option<Input>,
 
     /// The rows and columns of the random matrix
-    #[arg(long, value_name = "N", default_value_t = 3000)]
+    #[arg(long, value_name = "N", default_value_t = 4000)]
     #[arg(value_parser = value_parser!(u32).range(1..))]
     #[arg(conflicts_with_all = ["matrix", "round", "modulus"])]
     size: u32,
@@ -53,7 +56,7 @@ pub fn run(args: &Args, report: &mut Report) -> Result<(), Failure> {
     let (rng, mode) = (&mut rand::rng(), args.mode.mode());
     let admit = |name: &str, rows, cols, matrix_bytes: u128| {
         let shape = Shape::balanced(rows, cols).blame(name)?;
-        let bytes = matrix_bytes + memory::for_keys::<Bn256>(rows, cols, Some(shape));
+        let bytes = matrix_bytes + TABLES + memory::for_keys::<Bn256>(rows, cols, Some(shape));
         memory::require(bytes, name, format!("a {rows} × {cols} matrix"))
     };
     if let Some(file) = &args.matrix {
@@ -104,7 +107,11 @@ fn show(
 
     let keygen = || delegated::keygen_with::<Bn256>(a, shape, &options, rng);
     let (keys, keygen_time) = timed("Making keys", keygen);
-    let (pk, vk) = keys.blame(name)?;
+    let (mut pk, mut vk) = keys.blame(name)?;
+    let ((), prepare_time) = timed("Preparing the keys", || {
+        pk.prepare();
+        vk.prepare();
+    });
     let (ys, matvec_time) = timed("Multiplying", || a.apply_many(xs));
     let ys = ys.blame(name)?;
     let (proof, proof_time) = timed("Proving", || pk.prove_results(xs, &ys));
@@ -138,6 +145,12 @@ fn show(
     let reject_text = format!("rejected, with entry {} off by one", row + 1);
     for (label, field, time, text) in [
         ("make keys", "keygen_s", keygen_time, &key_text[..]),
+        (
+            "prepare",
+            "prepare_s",
+            prepare_time,
+            "once per key, for any number of vectors",
+        ),
         ("multiply", "matvec_s", matvec_time, "the bare product"),
         ("prove", "proof_s", proof_time, &proof_text),
         (
