@@ -154,3 +154,19 @@ fn a_number_takes_room_in_proportion_to_its_text() {
     assert_eq!(spilled_bytes((1e-60f64).try_into().unwrap()), 0);
     assert_eq!(spilled_bytes(f64::MAX.try_into().unwrap()), 16);
 }
+
+#[test]
+fn only_ten_bytes_are_digits() {
+    for byte in 0..=u8::MAX {
+        let mut text = [b' '; 24];
+        text[..2].copy_from_slice(&[b'1', byte]);
+        let (_, rest) = Numeral::scan_unsigned(&text).unwrap();
+        assert_eq!(rest.len() == 22, byte.is_ascii_digit(), "{byte}");
+    }
+}
+
+#[test]
+fn scaling_by_fives_alone_can_leave_the_machine_words() {
+    let power = Integer::five_to(30);
+    assert_eq!(power.clone().scaled(0, 30), power.mul(&power));
+}

@@ -492,6 +492,38 @@ fn parts_of_a_tall_matrix_are_brought_to_one_scale() {
 }
 
 #[test]
+fn entries_are_found_at_their_places() {
+    let a = Matrix::dense(2, 3, 0..6).unwrap();
+    let places = (0..2).flat_map(|i| (0..3).map(move |j| (i, j, number(3 * i + j))));
+    assert!(!a.is_sparse() && a.entries().eq(places));
+    let x = Vectors::try_from(a).unwrap();
+    let found = [x.get(1, 2), x.get(2, 0), x.get(0, 3)];
+    assert_eq!(found, [Some(number(5)), None, None]);
+}
+
+#[test]
+fn entries_after_a_repeat_keep_their_values() {
+    for last in ["7", "0.5"] {
+        let entries = [(0, 0, "1"), (0, 0, "2"), (4, 0, last)];
+        let a = Matrix::sparse(5, 1, entries.map(|(i, j, value)| (i, j, number(value))));
+        let a = a.unwrap().encode(Mode::Exact).unwrap();
+        let y = Product::new(&a, &vector(&["1"])).unwrap().text();
+        assert_eq!(y, ["3", "0", "0", "0", last]);
+    }
+}
+
+/// On two threads, these are more entries than are reduced at a time.
+#[test]
+#[cfg(feature = "std")]
+fn a_long_column_is_reduced_in_order() {
+    let (a, one) = (Matrix::dense(140_000, 1, 0..140_000), Fr::from(1));
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build();
+    let a = (pool.unwrap()).install(|| a.unwrap().encode::<Fr>(Mode::Modular));
+    let y = a.unwrap().apply(&[one]).unwrap();
+    assert!(y.into_iter().eq((0..140_000).map(Fr::from)));
+}
+
+#[test]
 fn an_arithmetic_has_one_encoding() {
     let bound = |low: &[u8]| [low, &[0; 32][low.len()..]].concat();
     for (mode, bytes, shown) in [

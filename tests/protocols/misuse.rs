@@ -20,6 +20,7 @@ on_every_engine!(
     wrong_inputs_are_misuse_and_wrong_results_are_rejected,
     secrets_of_the_wrong_length_are_refused,
     secrets_are_not_printed,
+    a_shape_is_checked_before_its_secrets_are_drawn,
 );
 
 #[derive(Clone, Copy, PartialEq)]
@@ -223,6 +224,8 @@ fn secrets_are_not_printed<E: Engine>() {
         format!("{tk:?}"),
         format!("TrusteeKey {{ info: {:?}, .. }}", tk.info())
     );
+    let id = tk.info().id();
+    assert_eq!(format!("{id:?}"), format!("KeyId({id})"));
     let (_, vk) = freivalds::keygen_with::<E>(&a, OPTIONS, rng).unwrap();
     assert_eq!(
         format!("{vk:?}"),
@@ -237,4 +240,12 @@ fn secrets_are_not_printed<E: Engine>() {
         format!("{:?}", tk.bind(&a).unwrap()),
         format!("Trustee {{ key: {tk:?}, .. }}")
     );
+}
+
+/// These would take 128 GiB.
+fn a_shape_is_checked_before_its_secrets_are_drawn<E: Engine>() {
+    let a = Dense::from_rows(&[[1, 2]]).unwrap();
+    let shape = Shape::for_prover(1, u32::MAX as usize).unwrap();
+    let keys = delegated::keygen_with::<E>(&a, shape, OPTIONS, &mut rng(6));
+    assert!(misuse(keys).contains("is 1×2, but 1×4294967295"));
 }

@@ -78,6 +78,11 @@ fn the_presets_are_fixed() {
         [[4, 191, 1], [4, 191, 21], [4, 191, 35]],
     ];
     assert_eq!(found, expected);
+
+    // Each term of the model moves the size at which the default takes another block.
+    let d1 = |n| Shape::balanced(n, n).unwrap().to_array()[4];
+    let sizes = [420, 430, 1640, 1650, 4160, 4170];
+    assert_eq!(sizes.map(d1), [1, 2, 2, 3, 3, 4]);
 }
 
 #[test]
@@ -85,7 +90,7 @@ fn the_presets_reach_both_ends_of_the_range() {
     for preset in PRESETS {
         preset(1, 1).unwrap();
         preset(LARGEST, LARGEST).unwrap();
-        for size in [0, LARGEST.wrapping_add(1)] {
+        for size in [0, LARGEST.wrapping_add(1), usize::MAX] {
             assert!(matches!(preset(size, 1), Err(Error::Size(_))));
             assert!(matches!(preset(1, size), Err(Error::Size(_))));
         }

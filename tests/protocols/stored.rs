@@ -4,7 +4,11 @@ use ff::Field;
 use group::{CurveAffine, GroupEncoding, UncompressedEncoding};
 use matproof::{
     engine::{Bn256, CurveId, Engine},
-    format::stored::{Error, Header, Role, Scheme},
+    exact::Quotients,
+    format::{
+        quotients,
+        stored::{Error, Header, Role, Scheme},
+    },
     protocol::{
         Options, Rejection,
         delegated::{self, Shape},
@@ -405,4 +409,23 @@ fn whatever_is_read_has_one_encoding<E: Engine>() {
         });
         assert_eq!(recode(&edited).unwrap_or_else(|_| edited.clone()), edited);
     });
+}
+
+#[test]
+fn stored_quotients_notice_any_changed_byte_and_any_other_length() {
+    let proof = Sample::of::<Bn256>(Scheme::Delegated, Role::Proof);
+    let id = Header::read(&proof.bytes).unwrap().key_id();
+    let sent = Quotients::from_bytes(&[4, 6]).unwrap();
+    let bytes = quotients::to_bytes(id, &sent);
+    assert_eq!(quotients::from_bytes(&bytes), Ok((id, sent)));
+
+    let error = |bytes: &[u8]| quotients::from_bytes(bytes).unwrap_err();
+    for at in 0..bytes.len() {
+        let mut changed = bytes.clone();
+        changed[at] ^= 1;
+        assert!(matches!(error(&changed), Error::Damaged(_)));
+        let needed = if at < 56 { 60 } else { 62 };
+        assert_eq!(error(&bytes[..at]), Error::Truncated { needed, found: at });
+    }
+    assert_eq!(error(&[&bytes[..], &[0]].concat()), Error::Trailing(1));
 }

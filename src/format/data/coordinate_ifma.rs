@@ -121,3 +121,54 @@ fn scan(window: &[u8; 64]) -> Option<Line> {
         len: end as usize + 1,
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use std::format;
+
+    use super::*;
+
+    /// The values are compared with the other parsers' in `tests/data`, where declining is no fault.
+    #[test]
+    fn plain_lines_are_taken_up_to_the_bounds() {
+        let Some(ifma) = Ifma::detect() else { return };
+        let takes = |field, line: &str| {
+            let rules = Rules {
+                rows: 1 << 30,
+                cols: 1 << 30,
+                field,
+                mark: None,
+                vector: false,
+                skew: false,
+                terminated: false,
+            };
+            // The marks of the next line are in the window too.
+            let text = format!("{line}\n{}", "-.e+E".repeat(13));
+            let taken = take_lines(ifma, &mut Entries::default(), &rules, text.as_bytes());
+            taken.unwrap().0 == 1
+        };
+        for value in ["7", "-7", "+7.", ".5", "-1.5e-3", "1.25E+1", "1.5e00000001"] {
+            assert!(takes(Field::Real, &format!("1 2 {value}")), "{value}");
+        }
+        assert!(takes(
+            Field::Integer,
+            " 12345678\t 87654321 1234567890123456789 "
+        ));
+        for line in [
+            "100000001 1 1",
+            "1 100000001 1",
+            "1 1 1e-000000001",
+            "1 1 12345678901234567890",
+            "1 1 1e",
+            "1 1 .e",
+            "1.0 1 1",
+            "1 1. 1",
+            "1 1 1.2.3",
+            "1 1 1e-1e1",
+            "1 1 1e-1.1",
+        ] {
+            assert!(!takes(Field::Real, line), "{line}");
+        }
+        assert!(!takes(Field::Integer, "1 1 0.5"));
+    }
+}

@@ -117,6 +117,34 @@ fn a_header_with_a_good_checksum_is_still_checked() {
 }
 
 #[test]
+fn a_stored_matrix_describes_itself() {
+    let a = open(&stored(&matrix(4, 3, 8, true, true)).1).unwrap();
+    assert_eq!((a.rows(), a.cols(), a.entry_count()), (4, 3, 9));
+    assert!(format!("{a:?}").ends_with("count: 9, .. }"));
+}
+
+#[test]
+fn row_offsets_must_rise_from_zero_to_the_count() {
+    // The offsets are 0, 0, 3, 6, 9.
+    let (key, bytes) = stored(&matrix(4, 3, 8, true, true));
+    for (row, offset) in [(1, 4), (4, 8), (4, 10)] {
+        let mut bytes = bytes.clone();
+        bytes[key.len() + Attachment::LEN + 8 * row] = offset;
+        assert!(open(&bytes).unwrap_err().to_string().contains("positions"));
+    }
+}
+
+#[test]
+fn a_file_shortened_between_passes_is_not_mapped() {
+    let (_, bytes) = stored(&matrix(8, 500, 32, true, false));
+    let mut file = tempfile::tempfile().unwrap();
+    file.write_all(&bytes).unwrap();
+    let a: StoredMatrix = StoredMatrix::open(file.try_clone().unwrap()).unwrap();
+    file.set_len(bytes.len() as u64 / 2).unwrap();
+    assert!(matches!(a.check(), Err(Error::Io(_))));
+}
+
+#[test]
 fn only_a_prover_key_of_the_same_size_is_written() {
     let (a, b) = (matrix(4, 3, 8, true, false), matrix(3, 4, 8, true, false));
     let (pk, vk) = freivalds::keygen(&a, &mut rng(1)).unwrap();

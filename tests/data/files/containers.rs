@@ -6,7 +6,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use flate2::{Compression, write::GzEncoder};
 use matproof::format::data::{
-    Error, Format, Options, Progress, open_matrix, open_vectors, read_matrix,
+    Error, FREE_INFLATION, Format, MAX_LINE, Options, Progress, open_matrix, open_vectors,
+    read_matrix,
 };
 
 use super::npy::npy;
@@ -50,6 +51,19 @@ fn content_tells_the_format() {
 }
 
 #[test]
+fn formats_and_options_can_be_printed() {
+    let formats = [
+        Format::MatrixMarket,
+        Format::Npy,
+        Format::Sms,
+        Format::Table,
+    ];
+    let names = ["Matrix Market", "NumPy array", "SMS", "table"];
+    assert_eq!(formats.map(|format| format.to_string()), names);
+    assert_eq!(format!("{:?}", Progress::new(drop)), "Progress { .. }");
+}
+
+#[test]
 fn unicode_is_decoded() {
     let long = format!("Größe\r\n{}", "\u{2212}1,5;2\r\n".repeat(5000));
     for text in [MARKET, "7\t8\r\n", &long] {
@@ -81,6 +95,20 @@ fn a_source_may_trickle() {
     assert_eq!(seen.load(Ordering::Relaxed), file.len() as u64);
 }
 
+/// A terminal gives more after an end, if it is asked.
+#[test]
+fn a_source_is_not_read_past_its_end() {
+    struct Terminal(std::array::IntoIter<&'static str, 3>);
+    impl Read for Terminal {
+        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+            self.0.next().unwrap_or("").as_bytes().read(buffer)
+        }
+    }
+    let source = Terminal(["1 2\n", "", "3 4\n"].into_iter());
+    let loaded = read_matrix(source, &Options::default()).unwrap();
+    assert_eq!(shown(loaded.value), "1 2");
+}
+
 #[test]
 fn damaged_gzip_is_refused() {
     assert_eq!(matrix([gzip("1 2\n"), gzip("3 4\n")].concat()), "1 2; 3 4");
@@ -103,12 +131,20 @@ fn inflating_stops_at_its_limit() {
         &["--max-inflated"],
     );
     // A gigabyte of comments.
-    let bomb = gzip(format!("{}\n", "%".repeat(1 << 20))).repeat(1000);
-    assert!(matches!(refused(bomb, &["inflates"]), Error::Limit { .. }));
+    let piece = gzip(format!("{}\n", "%".repeat(1 << 20)));
+    let Error::Limit { message, .. } = refused(piece.repeat(1000), &["inflates"]) else {
+        panic!("not a limit");
+    };
+    // Some 300 pieces have been read by then, and each of their bytes allows 100 more.
+    let limit = message.split(' ').find_map(|word| word.parse::<u64>().ok());
+    let pieces = (limit.unwrap() - FREE_INFLATION) / 100 / piece.len() as u64;
+    assert!((256..400).contains(&pieces), "{message}");
 }
 
 #[test]
 fn an_endless_line_stops_at_its_limit() {
+    let longest = io::repeat(b'%').take(MAX_LINE as u64).chain(&b"\n1\n"[..]);
+    assert!(read_matrix(longest, &Options::default()).is_ok());
     says(
         read_matrix(io::repeat(b'1'), &Options::default()),
         &["line is longer"],

@@ -32,6 +32,7 @@ fn layout_is_free() {
         clean.replace('\n', "\r"),
         clean.replace(' ', "\u{a0}"),
         clean.replace("%%", "% MatrixMarket file follows\n%"),
+        clean.replace("%%", ""),
         format!("\u{feff}```\n{clean}```\n\x1a"),
         real("2 2 2/1.0e0 +1 1.5 # note/2 1 \u{2212}3"),
     ] {
@@ -136,6 +137,11 @@ fn what_is_not_a_real_matrix_is_refused() {
     );
     refused(real("1 1 1/1 1 nan"), &["line 3:", "`nan` is not a finite"]);
     refused(real("1 1 1/1 1 -Inf"), &["`-Inf` is not a finite"]);
+    refused(real("1 1 1/1 1 #NV"), &["`#NV` is not a finite"]);
+    refused(
+        "%%MatrixMarket vector coordinate real\n1 1\n1 1 2\n",
+        &["`row value`"],
+    );
     for line in ["1 1", "1 1 1 0", "1 1-1"] {
         refused(
             real(&format!("1 1 1/{line}")),
@@ -143,7 +149,7 @@ fn what_is_not_a_real_matrix_is_refused() {
         );
     }
     refused(
-        market("coordinate pattern general", "1 1 1/1 1 2"),
+        market("coordinate pattern general", "1 1 1/1 1 2") + &" ".repeat(64),
         &["`row column`"],
     );
     refused(
@@ -213,6 +219,7 @@ fn sizes_past_the_limits_are_refused_at_once() {
 fn only_the_wanted_length_may_be_almost_empty() {
     let (file, len) = (real("1 2000000 0"), 2_000_000);
     assert!(read_vectors(file.as_bytes(), len, &Options::default()).is_ok());
+    assert!(read_vectors(real("2000000 1 0").as_bytes(), len, &Options::default()).is_ok());
     says(vectors(file, 1, &Options::default()), &["--hypersparse"]);
 }
 
@@ -234,7 +241,7 @@ fn vectors_come_in_every_form() {
 fn sms_needs_its_closing_line() {
     let file = "2 2 M\n1 2 -7\n2 1 123456789012345678901234567890\n";
     assert_eq!(
-        matrix(format!("{file}0 0 0\n\n")),
+        matrix(format!("{file}0 0 0{}", "\n".repeat(300_000))),
         "0 -7; 123456789012345678901234567890 0"
     );
     refused(file, &["`0 0 0` is missing"]);

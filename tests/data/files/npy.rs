@@ -2,7 +2,7 @@
 
 use matproof::exact::{self, Mode, Number, Place};
 use matproof::field::Fr;
-use matproof::format::data::{Error, LongDouble, Options, Streamed, read_matrix};
+use matproof::format::data::{Error, LongDouble, Options, Progress, Streamed, read_matrix};
 use matproof::linalg::Operator;
 
 use super::containers::gzip;
@@ -116,6 +116,20 @@ fn a_doubtful_long_double_names_its_option() {
 }
 
 #[test]
+fn a_long_double_is_a_quad_if_moderate_and_malformed_as_x87() {
+    let (power, minus_zero) = (|k: u128| (0x3fff + k) << 112, 1 << 127);
+    for (elements, settled) in [
+        ([power(4095), minus_zero], true),
+        ([power(4096), 0], false),
+        ([power(0) + (1 << 63), 0], true),
+        ([minus_zero, 0], false),
+    ] {
+        let loaded = read_matrix(&rows('f', 16, &elements)[0][..], &Options::default());
+        assert_eq!(loaded.is_ok(), settled, "{elements:x?}");
+    }
+}
+
+#[test]
 fn every_header_is_read() {
     let data = [1, 2, 3, 4, 5, 6];
     for version in 1..=3 {
@@ -168,6 +182,7 @@ fn other_arrays_are_refused() {
     );
     refused(b"\x93NUMPY\x02\0\xff\xff\xff\xff", &["limit"]);
     refused(b"\x93NUMPY\x01\0\x10\0{", &["truncated"]);
+    refused(b"\x93NUMPY\x02\0\0\0\x10\0{", &["truncated"]);
     let data = [0.0, 0.0, f32::NAN, 0.0, 0.0, 0.0]
         .map(f32::to_le_bytes)
         .concat();
@@ -176,6 +191,8 @@ fn other_arrays_are_refused() {
         &["row 1, column 3:", "NaN"],
     );
     refused(npy("<f4", true, "(2, 3)", &data), &["row 1, column 2:"]);
+    let late = [&vec![0; 4 * 170_000][..], &data].concat();
+    refused(npy("<f4", false, "(170006,)", &late), &["row 170003,"]);
     refused(&rows('f', 12, &[0x7fff_8000 << 48])[0], &["infinity"]);
 }
 
@@ -285,4 +302,31 @@ fn streaming_names_faults_and_declines_other_files() {
         std::fs::write(&file, other).unwrap();
         assert!(open(&file, Mode::Exact).unwrap().is_none());
     }
+}
+
+fn saved(bytes: &[u8]) -> tempfile::NamedTempFile {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, bytes).unwrap();
+    file
+}
+
+#[test]
+fn both_readers_settle_a_long_double_on_the_same_elements() {
+    let mut elements = vec![0; 1 << 17];
+    elements[(1 << 17) - 1] = 0x4000 << 112;
+    let ([bytes, _], plain) = (rows('f', 16, &elements), &Options::default());
+    assert!(read_matrix(&bytes[..], plain).is_ok());
+    let streamed = Streamed::<Fr>::open(saved(&bytes), Mode::Exact, plain);
+    let bound = streamed.unwrap().unwrap().arithmetic().bound();
+    assert_eq!(bound, Some(Number::from(2)));
+}
+
+#[test]
+fn streaming_reports_the_end_of_each_block() {
+    let bytes = npy("<i4", false, "(3, 140000)", &vec![0; 3 * 560_000]);
+    let (sender, seen) = std::sync::mpsc::channel();
+    let progress = Progress::new(move |bytes| sender.send(bytes as usize).unwrap());
+    let options = options(|o| o.progress = Some(progress));
+    Streamed::<Fr>::open(saved(&bytes), Mode::Exact, &options).unwrap();
+    assert!(seen.try_iter().eq([bytes.len() - 560_000, bytes.len()]));
 }

@@ -42,6 +42,21 @@ fn dialects_read_as_the_clean_file() {
 }
 
 #[test]
+fn lines_of_numbers_choose_the_delimiter() {
+    for (file, expected) in [
+        ("sep=;\n1,5\n2,5\n", "1.5; 2.5"),
+        ("x1;y1\nx2;y2\n1,2e0\n", "1 2"),
+        ("1,5 2,5\n", "1.5 2.5"),
+    ] {
+        assert_eq!(matrix(file), expected, "{file}");
+    }
+    refused(
+        "1\n2,5\n",
+        &["line 2:", "then be ragged", "--decimal comma"],
+    );
+}
+
+#[test]
 fn what_is_skipped_is_noticed() {
     let body = "1.5,-2,1234.5\n4,5,6\n";
     for (top, notice) in [
@@ -88,6 +103,69 @@ fn row_labels_are_skipped() {
         matrix_with(",a\n0,7\n", &options(|o| o.labels = Some(false))),
         "0 7"
     );
+}
+
+#[test]
+fn the_body_starts_below_titles_and_names() {
+    let wide = ["a,", "1,", "2,"]
+        .map(|cell| cell.repeat(70_000))
+        .join("\n");
+    let loaded = read_matrix(wide.as_bytes(), &Options::default()).unwrap();
+    assert_eq!((loaded.value.rows(), loaded.value.cols()), (2, 70_000));
+    for (file, expected) in [
+        ("Title\ncity,a\nRome,1\nOslo,2\n", "1; 2"),
+        ("Matrix 7\n1 2 3\n", "1 2 3"),
+        ("Size 2 M\n1 2\n", "1 2"),
+        ("a b\nx 1 2\ny 3 4\n", "1 2; 3 4"),
+        ("a b\n\"1\" 1 2\n\"2\" 3 4\n", "1 1 2; 2 3 4"),
+        ("1,2,,\n3,4,,\n", "1 2; 3 4"),
+    ] {
+        assert_eq!(matrix(file), expected, "{file}");
+    }
+    refused("a,1\n", &["`a` is text"]);
+    refused(",0,1\n", &["the cell is empty"]);
+}
+
+#[test]
+fn notices_and_hints_are_given_only_where_they_apply() {
+    for file in ["sep=;\n1;2\n", "0 1 2\n", "0\n5\n", "1 2\n\n3 4\n"] {
+        assert_eq!(notices(file), "", "{file}");
+    }
+    for (file, notice) in [
+        ("0 1\n.5 2\n", "line 1 is read as data"),
+        ("\"a, b\"\n1,5\n2,5\n", "as separating columns"),
+        ("###x,y\n1,2\n", "comment lines are skipped: 1"),
+    ] {
+        assert!(notices(file).contains(notice), "{file}");
+    }
+    for (file, hints) in [
+        ("x,2\n3,4\n", [true, true]),
+        ("x,2\n", [false, true]),
+        ("nan,2\n3,4\n", [false, false]),
+        ("a,b\n1,x\n3,4\n", [false, false]),
+        ("1\n2x\n", [false, false]),
+    ] {
+        let message = refused(file, &[]).to_string();
+        let found = ["--header yes", "--labels yes"].map(|hint| message.contains(hint));
+        assert_eq!(found, hints, "{message}");
+    }
+}
+
+#[test]
+fn only_the_delimiter_separates_cells() {
+    refused("1,-2\n1,-2\n3 4\n", &["line 3, column 1:"]);
+    refused("1 2\n3-4\n", &["line 2, column 1:"]);
+    refused("1,2\n3\n1,-2\n", &["line 2:", "ragged"]);
+    let tabs = options(|o| o.delimiter = Some(Delimiter::Tab));
+    says(read_matrix(&b"1\n\t3\n"[..], &tabs), &["line 2, column 1:"]);
+}
+
+#[test]
+fn each_line_end_counts_once() {
+    refused("1\r\r2x\r", &["line 3,"]);
+    // The first 128 KiB end within a line's end.
+    let padding = " ".repeat((128 << 10) - 2);
+    refused(format!("1{padding}\r\n2\r\n2x"), &["line 3,"]);
 }
 
 #[test]
@@ -167,6 +245,7 @@ fn a_doubtful_decimal_mark_names_its_option() {
 fn a_comma_far_down_is_not_guessed_at() {
     for (row, late) in [
         ("1\n", "1,500\n"),
+        ("1\n", "1,5\n"),
         ("1\t2\n", "1,500\t2\n"),
         ("1;2\n", "1,500;2\n"),
     ] {
