@@ -7,7 +7,7 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::fmt::Display;
-use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicIsize, Ordering::Relaxed};
 use std::{iter, ptr};
 
 use matproof::exact::{Arithmetic, Matrix, Mode, Vectors};
@@ -19,6 +19,9 @@ const LARGE: usize = 1 << 20;
 /// How many more large allocations succeed.
 static ALLOWED: AtomicIsize = AtomicIsize::new(isize::MAX);
 
+/// Whether the 48 MiB that a vector of 4 MiB must leave free were asked for.
+static HEADROOM: AtomicBool = AtomicBool::new(false);
+
 struct Failing;
 
 #[global_allocator]
@@ -27,6 +30,9 @@ static ALLOCATOR: Failing = Failing;
 // SAFETY: each call fails, or goes to the system's allocator unchanged.
 unsafe impl GlobalAlloc for Failing {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        if layout.size() == 48 << 20 {
+            HEADROOM.store(true, Relaxed);
+        }
         if layout.size() >= LARGE && ALLOWED.fetch_sub(1, Relaxed) <= 0 {
             return ptr::null_mut();
         }
@@ -67,6 +73,10 @@ fn no_failure_aborts() {
     const COUNT: usize = LARGE / 4 + 1;
     let (ones, options) = (|| iter::repeat_n(1u64, COUNT), &Options::default());
 
+    for (len, large) in [(1 << 19, false), ((1 << 20) + 1, true)] {
+        Vectors::single(iter::repeat_n(1, len)).unwrap();
+        assert_eq!(HEADROOM.load(Relaxed), large);
+    }
     starve(|| Vectors::single(ones().chain([1 << 40])));
     starve(|| Vectors::single(iter::repeat_n(u64::MAX, COUNT / 4)));
     starve(|| Matrix::sparse(COUNT, 1, [(0, 0, 1)])?.encode::<Fr>(Mode::Exact));

@@ -110,6 +110,16 @@ fn a_source_is_not_read_past_its_end() {
 }
 
 #[test]
+fn reading_stops_soon_after_a_fault() {
+    let head = "1\n".repeat(100_000) + "2x\n";
+    let mut tail = io::repeat(b'\n').take(16 << 20);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build();
+    let read = || read_matrix(head.as_bytes().chain(&mut tail), &Options::default());
+    says(pool.unwrap().install(read), &["line 100001,"]);
+    assert_ne!(tail.limit(), 0);
+}
+
+#[test]
 fn damaged_gzip_is_refused() {
     assert_eq!(matrix([gzip("1 2\n"), gzip("3 4\n")].concat()), "1 2; 3 4");
     let mut file = gzip("1 2\n3 4\n");

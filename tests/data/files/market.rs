@@ -336,6 +336,7 @@ fn lines_are_counted_through_long_runs_of_entries() {
         &["line 30003", "row index 3"],
     );
     let blanks = " ".repeat(64);
+    refused(real("1 1 1/000000001 1 1e") + &blanks, &["`1e` is not"]);
     refused(
         format!("2 2 M\n0 0 0\n1 1 1\n{blanks}"),
         &["entries follow"],

@@ -43,7 +43,9 @@ fn a_very_long_cell_is_refused_for_its_cause() {
     let most = format!("1{}", ",000".repeat(1666));
     let found = matrix(format!("\"{most}\",0.5\n"));
     assert_eq!(found, format!("{} 0.5", most.replace(',', "")));
-    // The longest cell has 20,000 bytes.
+    let zeros = "0".repeat(30_000);
+    assert_eq!(matrix(format!("\"1.5e{zeros}\"\n")), "1.5");
+    // In any but plain notation, the longest cell has 20,000 bytes.
     let padded = |digits| format!("1\n{digits}{}\n", "\u{a0}".repeat(9999));
     assert_eq!(matrix(padded("22")), "1; 22");
     refused(padded("222"), &["line 2", "not a decimal"]);
