@@ -1,0 +1,255 @@
+#!/usr/bin/env python3
+"""Tests the mutants that cargo-mutants lists, all from one build. See README.md."""
+
+import argparse
+import json
+import os
+import re
+import resource
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections import Counter, defaultdict
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+sys.dont_write_bytecode = True
+import schemata
+
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parent.parent
+WORK = Path(os.environ.get("MUTANTS_DIR", ROOT / "target/mutants"))
+TREE = WORK / "tree"
+TESTS = ["cli", "curve", "data", "frozen", "out_of_memory", "protocols"]
+AREAS = {
+    "protocols": r"src/protocol/",
+    "decoders": r"src/(format/(?!data)|curve/encoding|pbc/)",
+    "exact": r"src/exact/",
+    "data files": r"src/format/data/",
+}
+
+
+def area(file):
+    return next((name for name, paths in AREAS.items() if re.match(paths, file)), None)
+
+
+def load(name):
+    return json.loads((WORK / name).read_text()) if (WORK / name).exists() else {}
+
+
+def save(name, value):
+    (WORK / name).write_text(json.dumps(value))
+
+
+def put(file, content):
+    """Writes to the copy, sparing cargo the files that have not changed."""
+    path = TREE / file
+    if not path.exists() or path.read_bytes() != content:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
+
+
+def output(command, cwd):
+    return subprocess.run(command, cwd=cwd, stdout=subprocess.PIPE, text=True).stdout.splitlines()
+
+
+def cargo(*arguments):
+    return [json.loads(line) for line in output(["cargo", *arguments, "-q", "--message-format=json"], TREE)]
+
+
+def errors(messages):
+    messages = [m["message"] for m in messages if m["reason"] == "compiler-message"]
+    return [m for m in messages if m["level"] == "error" and m["spans"]]
+
+
+def blamed(error, ranges):
+    """The mutants within whose own text `error` lies."""
+    for span in error["spans"]:
+        primary = span["is_primary"]
+        while span["expansion"]:
+            span = span["expansion"]["span"]
+        for start, end, mutant in ranges.get(span["file_name"], []):
+            if primary and start <= span["byte_start"] < end:
+                yield mutant
+
+
+def mutate():
+    """Copies the crate with every mutant that compiles."""
+    listed = defaultdict(list)
+    for entry in json.loads("".join(output(["cargo", "mutants", "--list", "--json"], ROOT))):
+        listed[entry["file"]].append(entry)
+    sources, mutants = {}, {}
+    for file in output(["git", "ls-files", "--cached", "--others", "--exclude-standard"], ROOT):
+        content = (ROOT / file).read_bytes()
+        if file in listed and area(file):
+            sources[file], mutants[file] = content, schemata.mutants_of(file, content, listed[file])
+        elif file == "src/lib.rs":
+            lints = b"#![allow(warnings, arithmetic_overflow, unconditional_panic)]\n"
+            put(file, lints + content + b"mod switch;\n")
+        else:
+            put(file, content)
+    put("src/switch.rs", (HERE / "switch.rs").read_bytes())
+
+    everything = [mutant for some in mutants.values() for mutant in some]
+    sites, variants, unviable = {}, Counter(), load("unviable.json")
+    for mutant in everything:
+        site = sites.setdefault((mutant.file, mutant.site), len(sites))
+        variants[site] += 1
+        mutant.switch = site, variants[site]
+        if mutant.name in unviable:
+            mutant.verdict = "unviable"
+    while True:
+        ranges = {}
+        for file, source in sources.items():
+            content, ranges[file] = schemata.rewrite(source, mutants[file])
+            put(file, content)
+        found = errors(cargo("check", "--lib"))
+        if not found:
+            break
+        culprits = [(mutant, error) for error in found for mutant in blamed(error, ranges)]
+        if not culprits:
+            sys.exit("".join(error["rendered"] for error in found))
+        for mutant, error in culprits:
+            mutant.verdict, unviable[mutant.name] = "unviable", error["message"]
+        save("unviable.json", unviable)
+    fields = ["file", "line", "genre", "verdict", "switch"]
+    save("mutants.json", {m.name: {field: getattr(m, field) for field in fields} for m in everything})
+
+
+def build():
+    messages = cargo("test", "--no-run", "--lib", *(f"--test={name}" for name in TESTS))
+    if not messages[-1]["success"]:
+        sys.exit("".join(error["rendered"] for error in errors(messages)))
+    tests = [m for m in messages if m.get("executable") and m["profile"]["test"]]
+    save("binaries.json", {m["target"]["kind"][0] + " " + m["target"]["name"]: m["executable"] for m in tests})
+
+
+def run_test(binary, test, limit, **variables):
+    """Runs one test in a scratch folder: "passed", "caught" or "timeout"."""
+    with tempfile.TemporaryDirectory(dir=WORK) as folder:
+        variables |= {"TMPDIR": folder, "RUST_BACKTRACE": "0", "PROPTEST_MAX_SHRINK_ITERS": "0"}
+        quiet = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.DEVNULL)
+        command = [binary, "--exact", test]
+        child = subprocess.Popen(command, cwd=folder, env=os.environ | variables, start_new_session=True, **quiet)
+        timer = threading.Timer(limit, os.killpg, [child.pid, signal.SIGKILL])
+        timer.start()
+        status = child.wait()
+        timer.cancel()
+    return {0: "passed", -signal.SIGKILL: "timeout"}.get(status, "caught")
+
+
+def cap_memory():
+    resource.setrlimit(resource.RLIMIT_DATA, (4 << 30, 4 << 30))
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+
+
+def trace():
+    """Runs each test with no mutant on, and records its time and the sites that it reaches."""
+
+    def one(job):
+        target, binary, test = job
+        if f"{target}/{test}" in known and not re.search(OPTIONS.again, test):
+            return f"{target}/{test}", known[f"{target}/{test}"]
+        with tempfile.NamedTemporaryFile("r", dir=WORK) as log:
+            start = time.monotonic()
+            if run_test(binary, test, 120, MUTANT_LOG=log.name) != "passed":
+                sys.exit(f"{test} fails with no mutant on")
+            return f"{target}/{test}", (time.monotonic() - start, sorted(set(map(int, log))))
+
+    cap_memory()
+    known = load("tests.json") if OPTIONS.again else {}
+    jobs = [
+        (target, binary, line.removesuffix(": test"))
+        for target, binary in load("binaries.json").items()
+        for line in output([binary, "--list", "--format=terse"], WORK)
+    ]
+    with ThreadPoolExecutor(OPTIONS.jobs) as pool:
+        save("tests.json", dict(pool.map(one, jobs)))
+
+
+def equivalent():
+    lines = (HERE / "equivalent.txt").read_text().splitlines()
+    return {line for line in lines if line.startswith("src/")}
+
+
+def test():
+    """Runs, for each mutant still alive, the tests that reach it and that it has not yet passed."""
+    cap_memory()
+    binaries, tests, results = load("binaries.json"), load("tests.json"), load("results.json")
+    reaching, kills, begun = defaultdict(list), Counter(), time.monotonic()
+    for name, (_, sites) in tests.items():
+        for site in sites:
+            reaching[site].append(name)
+
+    def one(job):
+        name, mutant = job
+        if time.monotonic() - begun > OPTIONS.seconds:
+            return
+        site, variant = mutant["switch"]
+        result = results.setdefault(name, {"passed": []})
+        if OPTIONS.again:
+            result["passed"] = [t for t in result["passed"] if not re.search(OPTIONS.again, t)]
+        # Quick tests first, and those that have caught mutants of this file.
+        cost = lambda t: (tests[t][0] + 0.01) / (1 + 3 * kills[mutant["file"], t])
+        spent = sum(tests[t][0] for t in result["passed"] if t in tests)
+        result["verdict"] = "survived"
+        for t in sorted(set(reaching[site]) - set(result["passed"]), key=cost):
+            spent += tests[t][0]
+            if spent > OPTIONS.effort and not (OPTIONS.again and re.search(OPTIONS.again, t)):
+                result["verdict"] = "unfinished"
+                continue
+            target, path = t.split("/")
+            verdict = run_test(binaries[target], path, 1.5 + 5 * tests[t][0], MUTANT=f"{site}:{variant}")
+            if verdict != "passed":
+                results[name] = {"verdict": verdict, "by": t, "passed": []}
+                kills[mutant["file"], t] += 1
+                break
+            result["passed"].append(t)
+
+    alive = [job for job in selected() if verdicts(results)(*job) in ("survived", "unfinished", "untested")]
+    with ThreadPoolExecutor(OPTIONS.jobs) as pool:
+        list(pool.map(one, alive))
+    save("results.json", results)
+
+
+def selected():
+    mutants = [job for job in load("mutants.json").items() if re.search(OPTIONS.only, job[0])]
+    return sorted(mutants, key=lambda job: (list(AREAS).index(area(job[1]["file"])), job[1]["file"], job[1]["line"]))
+
+
+def verdicts(results):
+    def verdict(name, mutant):
+        found = mutant["verdict"] or results.get(name, {}).get("verdict", "untested")
+        return "equivalent" if name in EQUIVALENT and found not in ("caught", "timeout") else found
+
+    return verdict
+
+
+def report():
+    counts, verdict = defaultdict(Counter), verdicts(load("results.json"))
+    for name, mutant in selected():
+        found = verdict(name, mutant)
+        counts[area(mutant["file"]) + ", checks removed" * (mutant["genre"] == "Check")][found] += 1
+        if found in ("survived", "unfinished"):
+            print(f"{found}, line {mutant['line']}: {name}")
+    for name, count in counts.items():
+        print(f"{name}: {count.total()} mutants:", ", ".join(f"{n} {kind}" for kind, n in count.most_common()))
+    sys.exit(any(count[kind] for count in counts.values() for kind in ("survived", "unfinished", "untested")))
+
+
+if __name__ == "__main__":
+    STEPS = {step.__name__: step for step in (mutate, build, trace, test, report)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("steps", nargs="*", help=f"some of {', '.join(STEPS)}; by default all, in that order")
+    parser.add_argument("--only", default="", metavar="REGEX", help="test and report only these mutants")
+    parser.add_argument("--again", metavar="REGEX", help="repeat only these tests, where nothing else has changed")
+    parser.add_argument("--effort", type=float, default=float("inf"), help="seconds of tests for each mutant")
+    parser.add_argument("--seconds", type=float, default=float("inf"), help="start no mutant after this long")
+    parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="tests at a time")
+    OPTIONS, EQUIVALENT = parser.parse_args(), equivalent()
+    TREE.mkdir(parents=True, exist_ok=True)
+    for step in OPTIONS.steps or STEPS:
+        STEPS[step]()
