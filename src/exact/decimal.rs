@@ -13,7 +13,7 @@ use super::{Error, MAX_DIGITS, MAX_EXPONENT, Number, Scale};
 const WORD_DIGITS: usize = 19;
 
 /// The powers of ten that fit a `u64`.
-const TENS: [u64; WORD_DIGITS + 1] = {
+pub(super) const TENS: [u64; WORD_DIGITS + 1] = {
     let mut powers = [1; WORD_DIGITS + 1];
     let mut k = 1;
     while k < powers.len() {

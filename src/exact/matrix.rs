@@ -11,6 +11,9 @@ use super::{Error, MAX_DIMENSION, MAX_SPARSE_ENTRIES, Number, Place};
 use crate::linalg::Buffer;
 use crate::parallel;
 
+/// Lower in the unit tests, which could not hold the real limit in memory.
+const MOST_ENTRIES: usize = if cfg!(test) { 5000 } else { MAX_SPARSE_ENTRIES };
+
 /// A dense or sparse matrix of exact numbers. [`encode`](Self::encode) makes it an operator.
 #[derive(Clone, Debug)]
 pub struct Matrix {
@@ -66,7 +69,7 @@ impl Matrix {
         Self::check_dimensions(rows as u64, cols as u64)?;
         if positions.is_none() {
             Error::count("entries", rows.saturating_mul(cols), values.len())?;
-        } else if values.len() > MAX_SPARSE_ENTRIES {
+        } else if values.len() > MOST_ENTRIES {
             return Err(Error::Entries);
         }
         Ok(Self {

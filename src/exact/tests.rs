@@ -170,3 +170,17 @@ fn scaling_by_fives_alone_can_leave_the_machine_words() {
     let power = Integer::five_to(30);
     assert_eq!(power.clone().scaled(0, 30), power.mul(&power));
 }
+
+#[test]
+fn the_tables_hold_the_powers() {
+    let (fives, tens) = (super::integer::FIVES, super::decimal::TENS);
+    assert!(fives.into_iter().eq((0..55).map(|k| 5i128.pow(k))));
+    assert!(tens.into_iter().eq((0..20).map(|k| 10u64.pow(k))));
+}
+
+#[test]
+fn a_sparse_matrix_has_a_limit_on_its_entries() {
+    let matrix = |entries| super::Matrix::sparse(1, 1, (0..entries).map(|_| (0, 0, 1)));
+    assert!(matrix(5000).is_ok());
+    assert!(matches!(matrix(5001), Err(super::Error::Entries)));
+}

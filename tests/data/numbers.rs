@@ -133,3 +133,16 @@ fn a_scale_displays_as_powers() {
     let shown = ["7", "0.25", "0.2", "0.01", "0.05"].map(|text| number(text).scale().to_string());
     assert_eq!(shown, ["1", "2^-2", "5^-1", "10^-2", "2^-2 * 5^-1"]);
 }
+
+#[test]
+#[cfg(feature = "files")]
+fn the_limits_are_the_documented_ones() {
+    use matproof::exact::{MAX_DIMENSION, MAX_SPARSE_ENTRIES};
+    use matproof::format::data::{FREE_DIMENSION, FREE_INFLATION, MAX_LINE};
+    assert_eq!(
+        [MAX_DIMENSION, MAX_SPARSE_ENTRIES],
+        [1_073_741_824, 2_147_483_648]
+    );
+    assert_eq!([FREE_DIMENSION, MAX_LINE], [1_048_576, 134_217_728]);
+    assert_eq!(FREE_INFLATION, 268_435_456);
+}
