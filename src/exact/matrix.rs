@@ -12,7 +12,11 @@ use crate::linalg::Buffer;
 use crate::parallel;
 
 /// Lower in the unit tests, which could not hold the real limit in memory.
-const MOST_ENTRIES: usize = if cfg!(test) { 5000 } else { MAX_SPARSE_ENTRIES };
+const MOST_ENTRIES: usize = if cfg!(test) {
+    100_000
+} else {
+    MAX_SPARSE_ENTRIES
+};
 
 /// A dense or sparse matrix of exact numbers. [`encode`](Self::encode) makes it an operator.
 #[derive(Clone, Debug)]

@@ -181,6 +181,6 @@ fn the_tables_hold_the_powers() {
 #[test]
 fn a_sparse_matrix_has_a_limit_on_its_entries() {
     let matrix = |entries| super::Matrix::sparse(1, 1, (0..entries).map(|_| (0, 0, 1)));
-    assert!(matrix(5000).is_ok());
-    assert!(matches!(matrix(5001), Err(super::Error::Entries)));
+    assert!(matrix(100_000).is_ok());
+    assert!(matches!(matrix(100_001), Err(super::Error::Entries)));
 }
