@@ -4,12 +4,14 @@
 
 use alloc::vec::Vec;
 
+#[cfg(all(feature = "std", target_os = "linux"))]
+pub(crate) const HUGE_PAGE: usize = 2 << 20;
+
 /// `Vec::with_capacity`, on huge pages where Linux grants them.
 pub(crate) fn with_capacity<T>(capacity: usize) -> Vec<T> {
     let vector = Vec::<T>::with_capacity(capacity);
     #[cfg(all(feature = "std", target_os = "linux"))]
     {
-        const HUGE_PAGE: usize = 2 << 20;
         let start = vector.as_ptr().cast::<u8>();
         let skipped = start.addr().wrapping_neg() % HUGE_PAGE;
         let len = (capacity * size_of::<T>()).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;

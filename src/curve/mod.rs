@@ -49,7 +49,7 @@ mod sealed {
 
         /// `b`, on the curve that we compute on.
         const B: Self::Base;
-        /// The generator, in the paper's coordinates divided as `from_paper` divides them.
+        /// The generator, in the coordinates that we compute in.
         const GENERATOR: (Self::Base, Self::Base);
         /// The cube root of unity for which `(βx, y) = λ·(x, y)`.
         const BETA: Fp;

@@ -27,7 +27,7 @@ impl Memory {
     fn zeroed(len: usize) -> Option<Self> {
         #[cfg(all(feature = "std", target_os = "linux"))]
         {
-            const HUGE_PAGE: usize = 2 << 20;
+            use crate::huge_pages::HUGE_PAGE;
             if len >= HUGE_PAGE {
                 let whole_pages = len.checked_next_multiple_of(HUGE_PAGE)?;
                 let pages = memmap2::MmapMut::map_anon(whole_pages).ok()?;

@@ -67,7 +67,7 @@ impl Drop for Wiped {
 #[inline(always)]
 fn prefetch<T>(items: &[T], index: usize) {
     #[cfg(ifma)]
-    avx512::prefetch(items.as_ptr().wrapping_add(index));
+    crate::field::simd::prefetch(items, index);
     #[cfg(not(ifma))]
     let _ = (items, index);
 }
