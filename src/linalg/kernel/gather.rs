@@ -4,6 +4,7 @@
 //! allow, and the vectors of a batch are interleaved: `x[j·k + v]` is entry `j` of vector `v`.
 //! Where `x` is small, plain loads with prefetching outrun the processor's vector gathers.
 
+use alloc::{vec, vec::Vec};
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use bytemuck::Pod;
@@ -24,18 +25,23 @@ const AHEAD: usize = 32;
 pub(in crate::linalg) struct Vectors<F> {
     #[cfg_attr(not(ifma), expect(dead_code))]
     cpu: Cpu,
-    form: Form,
-    x: Buffer,
-    count: usize,
+    batch: Batch,
+    /// The type of the batch's entries, unless they are held field elements.
+    small: Option<Small>,
     reducer: Reducer<F>,
 }
 
+/// `count` interleaved vectors.
+struct Batch {
+    x: Buffer,
+    count: usize,
+}
+
 #[derive(Clone, Copy)]
-enum Form {
+enum Small {
     I32,
     U32,
     I64,
-    Held,
 }
 
 /// The interleaved batch, unless `convert` refuses an entry.
@@ -63,47 +69,84 @@ fn interleave<F: Scalar, X: Pod + Send>(
 
 impl<F: Scalar> Vectors<F> {
     pub(in crate::linalg) fn new(cpu: Cpu, kind: Kind, xs: &[&[F]]) -> Result<Self, Error> {
-        let with = |form, x| Self {
+        let with = |small, x| Self {
             cpu,
-            form,
-            x,
-            count: xs.len(),
+            batch: Batch { x, count: xs.len() },
+            small,
             reducer: Reducer::new(),
         };
         if kind != Kind::Field {
             if let Some(x) = interleave(xs, |x| i32::try_from(to_small_vartime(x)?).ok())? {
-                return Ok(with(Form::I32, x));
+                return Ok(with(Some(Small::I32), x));
             }
             if let Some(x) = interleave(xs, |x| u32::try_from(to_small_vartime(x)?).ok())? {
-                return Ok(with(Form::U32, x));
+                return Ok(with(Some(Small::U32), x));
             }
             if let Some(x) = interleave(xs, to_small_vartime)? {
-                return Ok(with(Form::I64, x));
+                return Ok(with(Some(Small::I64), x));
             }
         }
         let x = interleave(xs, |x| Some(held(x)))?;
-        Ok(with(Form::Held, x.expect("every element is held")))
+        Ok(with(None, x.expect("every element is held")))
     }
 
     pub(in crate::linalg) fn multiply(&self, block: &View<'_>, pattern: Pattern<'_>, y: &mut [F]) {
+        let batch = &self.batch;
+        let Some(small) = self.small else {
+            return match_kind!(block.kind,
+                T => batch.by_row(block, pattern, y, |row| self.narrow::<T>(row)),
+                Field => batch.by_row(block, pattern, y, |row| self.wide(row)),
+            );
+        };
+        for (y, [low, high]) in y.iter_mut().zip(batch.integers(small, block, pattern)) {
+            *y = from_integer_vartime(low);
+            if high != 0 {
+                *y += from_integer_vartime::<F>(high) * from_integer_vartime::<F>(1 << 64);
+            }
+        }
+    }
+
+    #[inline]
+    fn narrow<T: Integer>(&self, row: Row<'_, T, Limbs>) -> F {
+        #[cfg(ifma)]
+        if let Some(cpu) = self.cpu.ifma {
+            return self
+                .reducer
+                .reduce_short(&super::sparse_ifma::dot(cpu, row, &F::ORDER));
+        }
+        self.reducer
+            .reduce_short(&row.sum(|a, x| move_sign(a.value(), x, &F::ORDER)))
+    }
+
+    #[inline]
+    fn wide(&self, row: Row<'_, Limbs, Limbs>) -> F {
+        self.reducer
+            .reduce(&row.sum(|a, x| (a.map(u64::from_le), *x)))
+    }
+}
+
+impl Batch {
+    /// The products of a matrix of integers and a batch of `small`, each as `low + 2⁶⁴·high`.
+    fn integers(&self, small: Small, block: &View<'_>, pattern: Pattern<'_>) -> Vec<[i128; 2]> {
+        let mut y = vec![[0; 2]; block.rows * self.count];
         match_kind!(block.kind,
-            T => match self.form {
-                Form::I32 => self.by_row(block, pattern, y, #[inline(always)] |row| small::<F, T, i32>(row)),
-                Form::U32 => self.by_row(block, pattern, y, #[inline(always)] |row| small::<F, T, u32>(row)),
-                Form::I64 => self.by_row(block, pattern, y, #[inline(always)] |row| small::<F, T, i64>(row)),
-                Form::Held => self.by_row(block, pattern, y, |row| self.narrow::<T>(row)),
+            T => match small {
+                Small::I32 => self.by_row(block, pattern, &mut y, integer_dot::<T, i32>),
+                Small::U32 => self.by_row(block, pattern, &mut y, integer_dot::<T, u32>),
+                Small::I64 => self.by_row(block, pattern, &mut y, integer_dot::<T, i64>),
             },
-            Field => self.by_row(block, pattern, y, |row| self.wide(row)),
+            Field => unreachable!("vectors are held for a matrix of field elements"),
         );
+        y
     }
 
     #[inline(never)]
-    fn by_row<C: Pod, X: Pod>(
+    fn by_row<C: Pod, X: Pod, Y>(
         &self,
         block: &View<'_>,
         pattern: Pattern<'_>,
-        y: &mut [F],
-        dot: impl Fn(Row<'_, C, X>) -> F,
+        y: &mut [Y],
+        dot: impl Fn(Row<'_, C, X>) -> Y,
     ) {
         let (cells, x) = (block.cells::<C>(), self.x.as_slice::<X>());
         let row = |i: usize, v: usize, stride: usize| {
@@ -135,24 +178,6 @@ impl<F: Scalar> Vectors<F> {
                 .enumerate()
                 .for_each(|(v, y)| *y = dot(row(i, v, self.count)));
         }
-    }
-
-    #[inline]
-    fn narrow<T: Integer>(&self, row: Row<'_, T, Limbs>) -> F {
-        #[cfg(ifma)]
-        if let Some(cpu) = self.cpu.ifma {
-            return self
-                .reducer
-                .reduce_short(&super::sparse_ifma::dot(cpu, row, &F::ORDER));
-        }
-        self.reducer
-            .reduce_short(&row.sum(|a, x| move_sign(a.value(), x, &F::ORDER)))
-    }
-
-    #[inline]
-    fn wide(&self, row: Row<'_, Limbs, Limbs>) -> F {
-        self.reducer
-            .reduce(&row.sum(|a, x| (a.map(u64::from_le), *x)))
     }
 }
 
@@ -190,20 +215,15 @@ impl<'a, C, X> Row<'a, C, X> {
     }
 }
 
-/// A row of integers times a vector of integers.
+/// A row of integers times a vector of integers, as `low + 2⁶⁴·high`.
 #[inline(always)]
-fn small<F: Scalar, T: Integer, X: Copy + Into<i128>>(row: Row<'_, T, X>) -> F {
+fn integer_dot<T: Integer, X: Copy + Into<i128>>(row: Row<'_, T, X>) -> [i128; 2] {
     // |a| < 2⁶⁴ and |x| ≤ 2⁶³, so a product fits.
-    let product = |(a, &x): (&T, &X)| a.value() * x.into();
+    let products = row.terms().map(|(a, &x)| a.value() * x.into());
     if T::BITS as usize + 8 * size_of::<X>() + row.cells.len().max(1).ilog2() as usize <= 127 {
-        return from_integer_vartime(row.terms().map(product).sum());
+        return [products.sum(), 0];
     }
-    let (low, high) = row
-        .terms()
-        .map(product)
-        .fold((0, 0), |(low, high), product| {
-            (low + i128::from(product as u64), high + (product >> 64))
-        });
-    from_integer_vartime::<F>(high) * from_integer_vartime::<F>(1 << 64)
-        + from_integer_vartime::<F>(low)
+    products.fold([0; 2], |[low, high], product| {
+        [low + i128::from(product as u64), high + (product >> 64)]
+    })
 }

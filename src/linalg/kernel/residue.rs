@@ -5,6 +5,7 @@
 //! its Montgomery form, and costs nothing either way.
 
 use core::any::Any;
+use core::hint::select_unpredictable;
 
 use super::sum::Sum;
 use crate::field::limbs::{self, Limbs};
@@ -98,31 +99,46 @@ pub(super) fn to_small_vartime<F: Scalar>(x: &F) -> Option<i64> {
     (t1 | t2 | t3 == 0).then_some(x.cast_signed())
 }
 
-/// `2^exponent` and its negative, as they are held.
-const fn signed_powers(exponent: u32) -> [Limbs; 2] {
-    let power = Fr::from_word(1).times_power_of_two(exponent);
-    [power.0, Fr::from_word(0).minus(power).0]
-}
-
 /// The residue of `y`.
 #[inline(always)]
 pub(super) fn from_integer_vartime<F: Scalar>(y: i128) -> F {
-    let magnitude = y.unsigned_abs();
-    if same_type::<F, Fr>(&F::ZERO).is_none() || magnitude >> 125 != 0 {
-        let magnitude = F::from_words(limbs::from_u128(magnitude));
-        return if y < 0 { -magnitude } else { magnitude };
+    if same_type::<F, Fr>(&F::ZERO).is_some()
+        && let Some(words) = held_in_fr_vartime(y)
+    {
+        return from_held(words);
     }
-    // With |y| = y₀ + y₁·2⁶³, t = ±(y₀·2⁶⁴ + y₁·2¹²⁷)·R, and one Montgomery step divides by 2⁶⁴.
-    // As y₀ < 2⁶³ and y₁ < 2⁶², t + k·r < 1.75·2⁶⁴·r < 2³²⁰.
-    const POWERS: [[Limbs; 2]; 2] = [signed_powers(64), signed_powers(127)];
-    let sign = usize::from(y < 0);
-    let (y0, y1) = (magnitude as u64 & u64::MAX >> 1, (magnitude >> 63) as u64);
-    let (t, top0) = limbs::mul_word_add(&POWERS[0][sign], y0, &[0; 4]);
-    let (t, top1) = limbs::mul_word_add(&POWERS[1][sign], y1, &t);
-    let (t, top2) = limbs::mul_word_add(&Fr::PRIME, t[0].wrapping_mul(Fr::MINUS_INVERSE), &t);
-    let t = [t[1], t[2], t[3], top0 + top1 + top2];
-    let (difference, borrow) = limbs::sub(&t, &Fr::PRIME);
-    from_held(limbs::add(&difference, &limbs::keep_if(&Fr::PRIME, borrow)).0)
+    from_any_integer_vartime(y)
+}
+
+#[inline(never)]
+fn from_any_integer_vartime<F: Scalar>(y: i128) -> F {
+    let magnitude = F::from_words(limbs::from_u128(y.unsigned_abs()));
+    if y < 0 { -magnitude } else { magnitude }
+}
+
+/// `y·2²⁵⁶ mod r` in eight word products, for nearly every `|y| < 2⁹⁶`.
+///
+/// With `r = 2²⁵⁵ + δ` and `c = ⌈2δy/r⌉`, it is `v = y·2²⁵⁶ + (c − 2y)·r = c·r − 2δy`.
+#[inline(always)]
+fn held_in_fr_vartime(y: i128) -> Option<Limbs> {
+    const R: Limbs = Fr::PRIME;
+    // δ < 2²⁰⁴, so this is ⌊δ/2¹⁴¹⌋.
+    const DELTA: u128 = ((R[3] << 51) + (R[2] >> 13)) as u128;
+    // −2¹²⁷·r mod 2²⁵⁶
+    const START: Limbs = {
+        let (t, _) = limbs::mul_word_add(&R, 1 << 63, &[0; 4]);
+        limbs::sub(&[0; 4], &[0, t[0], t[1], t[2]]).0
+    };
+    // This is the floor of a number within 2⁻⁵ of 2δ|y|/r. So −r/32 < v < r + r/32, and the low
+    // 256 bits of v are below r only if they are v.
+    let high = u64::try_from(y.unsigned_abs() >> 32).ok()?;
+    let quotient = ((u128::from(high) * DELTA) >> 81) as i128;
+    let c = select_unpredictable(y > 0, quotient + 1, -quotient);
+    // Flipping the sign bit adds 2¹²⁷.
+    let [low, high, ..] = limbs::from_u128((c - 2 * y).cast_unsigned() ^ (1 << 127));
+    let ([v0, t1, t2, t3], _) = limbs::mul_word_add(&R, low, &START);
+    let ([v1, v2, v3, _], _) = limbs::mul_word_add(&R, high, &[t1, t2, t3, 0]);
+    (v3 < R[3]).then_some([v0, v1, v2, v3])
 }
 
 /// `|a|`, and `x` or `r − x` by the sign of `a`. Constant-time in `x`, which is below `r`.
@@ -136,4 +152,46 @@ pub(super) fn move_sign(a: i128, x: &Limbs, order: &Limbs) -> ([u64; 1], Limbs) 
         &successor.map(|word| word & flip),
     );
     ([a.unsigned_abs() as u64], signed)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::config;
+
+    fn check(y: i128) {
+        for y in [y, y.wrapping_neg()] {
+            let element: Fr = from_any_integer_vartime(y);
+            assert_eq!(from_integer_vartime::<Fr>(y), element, "{y}");
+            let small = to_small_vartime(&element).map(i128::from);
+            assert!(small == Some(y) || (small.is_none() && y.unsigned_abs() >> 61 != 0));
+        }
+    }
+
+    #[test]
+    fn powers_of_two_and_their_neighbours_convert() {
+        for power in (0..128).map(|k| 1i128 << k) {
+            (-2..=2).for_each(|step| check(power.wrapping_add(step)));
+        }
+    }
+
+    #[test]
+    fn a_wrong_estimate_of_the_quotient_is_noticed() {
+        // The estimate is at its worst just below 2⁹⁶. Each step moves 2δy/r by about 1/1450.
+        let ys = || (1..=3000).map(|step| (1 << 96) - (step << 40));
+        ys().for_each(check);
+        let refused = ys().filter(|&y| held_in_fr_vartime(y).is_none()).count();
+        assert!((1..3000 / 32).contains(&refused), "{refused}");
+    }
+
+    proptest! {
+        #![proptest_config(config(4000))]
+
+        #[test]
+        fn fast_conversions_equal_the_plain_one(y: i128, shift in 0..128) {
+            check(y >> shift);
+        }
+    }
 }
