@@ -1,6 +1,8 @@
-//! The run-time choice between the portable code and the AVX-512 kernels.
+//! The run-time choice between the portable code and the x86-64 kernels.
 
 use core::fmt;
+#[cfg(ifma)]
+use std::{is_x86_feature_detected as has, sync::LazyLock};
 
 /// The family of kernels that this process computes with. All of them give the same results.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -8,7 +10,9 @@ use core::fmt;
 pub enum Backend {
     /// Plain Rust, on any processor.
     Portable,
-    /// AVX-512 IFMA and `mulx`/`adx`, on x86-64.
+    /// The same with field products in `mulx`/`adx` assembly, on x86-64.
+    Adx,
+    /// That assembly and AVX-512 IFMA, on x86-64.
     Ifma,
 }
 
@@ -21,6 +25,8 @@ impl Backend {
         #[cfg(ifma)]
         if Ifma::active().is_some() {
             return Self::Ifma;
+        } else if Adx::active().is_some() {
+            return Self::Adx;
         }
         Self::Portable
     }
@@ -30,38 +36,60 @@ impl fmt::Display for Backend {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
             Self::Portable => "portable",
+            Self::Adx => "adx",
             Self::Ifma => "ifma",
         })
     }
 }
 
-/// Proof that the processor has BMI2, ADX and AVX-512 F, BW, DQ, VL, IFMA, VBMI, VBMI2 and VNNI.
+/// Proof that the processor has BMI2 and ADX.
 ///
-/// Every kernel takes one, and its `unsafe` call rests on it. Only this module can make one.
+/// Every kernel takes such a token, and its `unsafe` call rests on it. Only this module makes them.
+#[cfg(ifma)]
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Adx(());
+
+#[cfg(ifma)]
+impl Adx {
+    /// Asks the processor alone, so that tests can compare a kernel with its twin on any back end.
+    pub(crate) fn detect() -> Option<Self> {
+        (has!("bmi2") && has!("adx")).then_some(Self(()))
+    }
+
+    /// Asks the processor and `MATPROOF_BACKEND`.
+    #[inline]
+    pub(crate) fn active() -> Option<Self> {
+        static CHOICE: LazyLock<Option<Adx>> = LazyLock::new(|| allowed(Adx::detect()));
+        *CHOICE
+    }
+}
+
+/// Proof that the processor has BMI2, ADX and AVX-512 F, BW, DQ, VL, IFMA, VBMI, VBMI2 and VNNI.
 #[cfg(ifma)]
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Ifma(());
 
 #[cfg(ifma)]
 impl Ifma {
-    /// Asks the processor alone, so that tests can compare a kernel with its twin on any back end.
+    /// Asks the processor alone.
     pub(crate) fn detect() -> Option<Self> {
-        use std::is_x86_feature_detected as has;
-        let scalar = has!("bmi2") && has!("adx");
         let base = has!("avx512f") && has!("avx512bw") && has!("avx512dq") && has!("avx512vl");
         let extensions =
             has!("avx512ifma") && has!("avx512vbmi") && has!("avx512vbmi2") && has!("avx512vnni");
-        (scalar && base && extensions).then_some(Self(()))
+        (Adx::detect().is_some() && base && extensions).then_some(Self(()))
     }
 
     /// Asks the processor and `MATPROOF_BACKEND`.
     #[inline]
     pub(crate) fn active() -> Option<Self> {
-        static CHOICE: std::sync::LazyLock<Option<Ifma>> = std::sync::LazyLock::new(|| {
-            let portable = std::env::var_os("MATPROOF_BACKEND")
-                .is_some_and(|name| name.eq_ignore_ascii_case("portable"));
-            Ifma::detect().filter(|_| !portable)
-        });
+        static CHOICE: LazyLock<Option<Ifma>> = LazyLock::new(|| allowed(Ifma::detect()));
         *CHOICE
     }
+}
+
+/// `token`, unless the environment asks for the portable code.
+#[cfg(ifma)]
+fn allowed<T>(token: Option<T>) -> Option<T> {
+    let asked = std::env::var_os("MATPROOF_BACKEND");
+    token.filter(|_| !asked.is_some_and(|name| name.eq_ignore_ascii_case("portable")))
 }

@@ -168,7 +168,7 @@ impl<M: Modulus> Mul for Montgomery<M> {
     #[inline]
     fn mul(self, rhs: Self) -> Self {
         #[cfg(ifma)]
-        if let Some(cpu) = crate::backend::Ifma::active() {
+        if let Some(cpu) = crate::backend::Adx::active() {
             return self.product_adx(&rhs, cpu);
         }
         self.product(rhs)

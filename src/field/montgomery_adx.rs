@@ -7,7 +7,7 @@
 use core::arch::asm;
 
 use super::{Modulus, Montgomery};
-use crate::backend::Ifma;
+use crate::backend::Adx;
 
 /// `t0…t4 += [source]·rdx`, leaving one carry pending in CF. The caller clears both flags first.
 #[rustfmt::skip]
@@ -48,7 +48,7 @@ impl<M: Modulus> Montgomery<M> {
     };
 
     #[inline(always)]
-    pub(super) fn product_adx(&self, rhs: &Self, _: Ifma) -> Self {
+    pub(super) fn product_adx(&self, rhs: &Self, _: Adx) -> Self {
         let (r0, r1, r2, r3);
         // SAFETY: the token proves BMI2 and ADX. The block reads four words at `a` and `b` and five
         // at `q`, all behind references, and writes only the registers that it declares.

@@ -74,7 +74,7 @@ fn check_against_oracle<M: Modulus>(a: Montgomery<M>, b: Montgomery<M>, raw: Lim
     assert_eq!(value(a.product(b)), x.mul_mod(&y, &q));
     assert_eq!(a * b, a.product(b));
     #[cfg(ifma)]
-    if let Some(cpu) = crate::backend::Ifma::detect() {
+    if let Some(cpu) = crate::backend::Adx::detect() {
         let any = Montgomery::from_raw(raw);
         assert_eq!(a.product_adx(&b, cpu), a.product(b));
         assert_eq!(a.product_adx(&any, cpu), a.product(any));
