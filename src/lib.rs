@@ -46,7 +46,7 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | none | `no_std` with `alloc`: every scheme and its stored form, on the portable [`Backend`] |
-//! | `std` | rayon's threads, and AVX-512 kernels chosen at run time |
+//! | `std` | rayon's threads, and x86-64 kernels chosen at run time |
 //! | `files` | `std`, and the readers and writers of matrix and vector files |
 //! | `cli`, the default | `files`, and the `matproof` command. A library turns it off. |
 //! | `bls12-381` | `std`, and that curve through `blstrs` |

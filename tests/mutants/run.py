@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Tests the mutants that cargo-mutants lists, all from one build. See README.md."""
+"""Tests the mutants that cargo-mutants lists, nearly all from one build. See README.md."""
 
 import argparse
 import json
@@ -23,7 +23,9 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
 WORK = Path(os.environ.get("MUTANTS_DIR", ROOT / "target/mutants"))
 TREE = WORK / "tree"
-TESTS = ["cli", "curve", "data", "frozen", "out_of_memory", "protocols"]
+PLAIN = WORK / "plain"
+TESTS = ["data", "frozen", "out_of_memory", "cli", "curve", "protocols", "structured"]
+ALIVE = ("survived", "unfinished", "untested")
 AREAS = {
     "protocols": r"src/protocol/",
     "decoders": r"src/(format/(?!data)|curve/encoding|pbc/)",
@@ -44,9 +46,9 @@ def save(name, value):
     (WORK / name).write_text(json.dumps(value))
 
 
-def put(file, content):
-    """Writes to the copy, sparing cargo the files that have not changed."""
-    path = TREE / file
+def put(file, content, tree=TREE):
+    """Writes to a copy, sparing cargo the files that have not changed."""
+    path = tree / file
     if not path.exists() or path.read_bytes() != content:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content)
@@ -56,8 +58,12 @@ def output(command, cwd):
     return subprocess.run(command, cwd=cwd, stdout=subprocess.PIPE, text=True).stdout.splitlines()
 
 
-def cargo(*arguments):
-    return [json.loads(line) for line in output(["cargo", *arguments, "-q", "--message-format=json"], TREE)]
+def files():
+    return output(["git", "ls-files", "--cached", "--others", "--exclude-standard"], ROOT)
+
+
+def cargo(*arguments, tree=TREE):
+    return [json.loads(line) for line in output(["cargo", *arguments, "-q", "--message-format=json"], tree)]
 
 
 def errors(messages):
@@ -82,7 +88,7 @@ def mutate():
     for entry in json.loads("".join(output(["cargo", "mutants", "--list", "--json"], ROOT))):
         listed[entry["file"]].append(entry)
     sources, mutants = {}, {}
-    for file in output(["git", "ls-files", "--cached", "--others", "--exclude-standard"], ROOT):
+    for file in files():
         content = (ROOT / file).read_bytes()
         if file in listed and area(file):
             sources[file], mutants[file] = content, schemata.mutants_of(file, content, listed[file])
@@ -115,8 +121,9 @@ def mutate():
         for mutant, error in culprits:
             mutant.verdict, unviable[mutant.name] = "unviable", error["message"]
         save("unviable.json", unviable)
-    fields = ["file", "line", "genre", "verdict", "switch"]
-    save("mutants.json", {m.name: {field: getattr(m, field) for field in fields} for m in everything})
+    fields = ["file", "line", "genre", "verdict", "switch", "start", "end"]
+    record = lambda m: {field: getattr(m, field) for field in fields} | {"text": m.replacement.decode()}
+    save("mutants.json", {m.name: record(m) for m in everything})
 
 
 def build():
@@ -128,11 +135,11 @@ def build():
 
 
 def run_test(binary, test, limit, **variables):
-    """Runs one test in a scratch folder: "passed", "caught" or "timeout"."""
+    """Runs one test, or all for `None`, in a scratch folder: "passed", "caught" or "timeout"."""
     with tempfile.TemporaryDirectory(dir=WORK) as folder:
         variables |= {"TMPDIR": folder, "RUST_BACKTRACE": "0", "PROPTEST_MAX_SHRINK_ITERS": "0"}
         quiet = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.DEVNULL)
-        command = [binary, "--exact", test]
+        command = [binary, "--exact", test] if test else [binary]
         child = subprocess.Popen(command, cwd=folder, env=os.environ | variables, start_new_session=True, **quiet)
         timer = threading.Timer(limit, os.killpg, [child.pid, signal.SIGKILL])
         timer.start()
@@ -209,10 +216,40 @@ def test():
                 break
             result["passed"].append(t)
 
-    alive = [job for job in selected() if verdicts(results)(*job) in ("survived", "unfinished", "untested")]
+    alive = [job for job in selected() if not job[1]["verdict"] and verdicts(results)(*job) in ALIVE]
     with ThreadPoolExecutor(OPTIONS.jobs) as pool:
         list(pool.map(one, alive))
     save("results.json", results)
+
+
+def rebuild():
+    """Builds and tests, one at a time, the mutants that can have no switch."""
+
+    def verdict():
+        if errors(cargo("check", "--lib", tree=PLAIN)):
+            return "unviable"
+        for target in [*(f"--test={name}" for name in TESTS), "--lib"]:
+            messages = cargo("test", "--no-run", target, tree=PLAIN)
+            if not messages[-1]["success"]:
+                return "unviable"
+            [binary] = [m["executable"] for m in messages if m.get("executable") and m["profile"]["test"]]
+            if (found := run_test(binary, None, 120)) != "passed":
+                return found
+        return "survived"
+
+    cap_memory()
+    for file in files():
+        put(file, (ROOT / file).read_bytes(), PLAIN)
+    if verdict() != "survived":
+        sys.exit("the tests fail with no mutant on")
+    results = load("results.json")
+    for name, mutant in selected():
+        if mutant["verdict"] == "rebuild" and verdicts(results)(name, mutant) in ALIVE:
+            file, source = mutant["file"], (ROOT / mutant["file"]).read_bytes()
+            put(file, source[: mutant["start"]] + mutant["text"].encode() + source[mutant["end"] :], PLAIN)
+            results[name] = {"verdict": verdict()}
+            put(file, source, PLAIN)
+            save("results.json", results)
 
 
 def selected():
@@ -222,7 +259,9 @@ def selected():
 
 def verdicts(results):
     def verdict(name, mutant):
-        found = mutant["verdict"] or results.get(name, {}).get("verdict", "untested")
+        if mutant["verdict"] == "unviable":
+            return "unviable"
+        found = results.get(name, {}).get("verdict", "untested")
         return "equivalent" if name in EQUIVALENT and found not in ("caught", "timeout") else found
 
     return verdict
@@ -237,11 +276,11 @@ def report():
             print(f"{found}, line {mutant['line']}: {name}")
     for name, count in counts.items():
         print(f"{name}: {count.total()} mutants:", ", ".join(f"{n} {kind}" for kind, n in count.most_common()))
-    sys.exit(any(count[kind] for count in counts.values() for kind in ("survived", "unfinished", "untested")))
+    sys.exit(any(count[kind] for count in counts.values() for kind in ALIVE))
 
 
 if __name__ == "__main__":
-    STEPS = {step.__name__: step for step in (mutate, build, trace, test, report)}
+    STEPS = {step.__name__: step for step in (mutate, build, trace, test, rebuild, report)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("steps", nargs="*", help=f"some of {', '.join(STEPS)}; by default all, in that order")
     parser.add_argument("--only", default="", metavar="REGEX", help="test and report only these mutants")

@@ -21,7 +21,7 @@ class Mutant:
     end: int
     replacement: bytes
     site: tree_sitter.Node = None  # what the switch encloses
-    verdict: str = None  # "const", "unviable" or "opaque", where it gets no switch
+    verdict: str = None  # "unviable" or "rebuild", where it gets no switch
     switch: tuple = None  # (site, variant)
 
 
@@ -66,7 +66,7 @@ def place(mutant, root):
             mutant.genre = "Iterator"
             mutant.replacement = re.sub(rb"once\((?=[:\w]+::leak)", b"once(&*", mutant.replacement)
         elif result and b"impl " in result.text:
-            mutant.verdict = "opaque"  # two bodies cannot share one `impl Trait`
+            mutant.verdict = "rebuild"  # two bodies cannot share one `impl Trait`
     elif mutant.genre == "MatchArm":
         node = enclosing("match_arm").child_by_field_name("pattern")
         if not re.search(rb"\b_ =>", enclosing("match_block").text):
@@ -79,9 +79,9 @@ def place(mutant, root):
         while node.parent.type == "binary_expression":
             node = node.parent
     if node.type.startswith("let_"):
-        mutant.verdict = "unviable" if mutant.genre == "BinaryOperator" else "opaque"
+        mutant.verdict = "unviable" if mutant.genre == "BinaryOperator" else "rebuild"
     if is_const(node):
-        mutant.verdict = "const"
+        mutant.verdict = "rebuild"
     mutant.site = node
 
 

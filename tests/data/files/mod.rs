@@ -1,8 +1,9 @@
 //! Matrix and vector files.
 
+mod capped;
+mod compact;
 mod containers;
 mod market;
-mod memory;
 mod npy;
 mod results;
 mod tables;
