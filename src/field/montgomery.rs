@@ -117,7 +117,7 @@ impl<M: Modulus> Montgomery<M> {
         Self::shift_out(t, top.wrapping_add(carry as u64))
     }
 
-    pub(crate) const fn times_power_of_two(mut self, mut exponent: u32) -> Self {
+    pub(super) const fn times_power_of_two(mut self, mut exponent: u32) -> Self {
         while exponent > 0 {
             self = self.plus(self);
             exponent -= 1;

@@ -98,10 +98,11 @@ impl<F: Scalar> Vectors<F> {
                 Field => batch.by_row(block, pattern, y, |row| self.wide(row)),
             );
         };
+        let two_64 = from_integer_vartime::<F>(1 << 64);
         for (y, [low, high]) in y.iter_mut().zip(batch.integers(small, block, pattern)) {
             *y = from_integer_vartime(low);
             if high != 0 {
-                *y += from_integer_vartime::<F>(high) * from_integer_vartime::<F>(1 << 64);
+                *y += from_integer_vartime::<F>(high) * two_64;
             }
         }
     }

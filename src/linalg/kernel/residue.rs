@@ -129,10 +129,10 @@ fn held_in_fr_vartime(y: i128) -> Option<Limbs> {
         let (t, _) = limbs::mul_word_add(&R, 1 << 63, &[0; 4]);
         limbs::sub(&[0; 4], &[0, t[0], t[1], t[2]]).0
     };
+    let leading = u64::try_from(y.unsigned_abs() >> 32).ok()?;
     // This is the floor of a number within 2⁻⁵ of 2δ|y|/r. So −r/32 < v < r + r/32, and the low
     // 256 bits of v are below r only if they are v.
-    let high = u64::try_from(y.unsigned_abs() >> 32).ok()?;
-    let quotient = ((u128::from(high) * DELTA) >> 81) as i128;
+    let quotient = ((u128::from(leading) * DELTA) >> 81) as i128;
     let c = select_unpredictable(y > 0, quotient + 1, -quotient);
     // Flipping the sign bit adds 2¹²⁷.
     let [low, high, ..] = limbs::from_u128((c - 2 * y).cast_unsigned() ^ (1 << 127));
