@@ -71,6 +71,10 @@ def errors(messages):
     return [m for m in messages if m["level"] == "error" and m["spans"]]
 
 
+def test_programs(messages):
+    return [m for m in messages if m.get("executable") and m["profile"]["test"]]
+
+
 def blamed(error, ranges):
     """The mutants within whose own text `error` lies."""
     for span in error["spans"]:
@@ -130,7 +134,7 @@ def build():
     messages = cargo("test", "--no-run", "--lib", *(f"--test={name}" for name in TESTS))
     if not messages[-1]["success"]:
         sys.exit("".join(error["rendered"] for error in errors(messages)))
-    tests = [m for m in messages if m.get("executable") and m["profile"]["test"]]
+    tests = test_programs(messages)
     save("binaries.json", {m["target"]["kind"][0] + " " + m["target"]["name"]: m["executable"] for m in tests})
 
 
@@ -226,14 +230,12 @@ def rebuild():
     """Builds and tests, one at a time, the mutants that can have no switch."""
 
     def verdict():
-        if errors(cargo("check", "--lib", tree=PLAIN)):
-            return "unviable"
         for target in [*(f"--test={name}" for name in TESTS), "--lib"]:
             messages = cargo("test", "--no-run", target, tree=PLAIN)
             if not messages[-1]["success"]:
                 return "unviable"
-            [binary] = [m["executable"] for m in messages if m.get("executable") and m["profile"]["test"]]
-            if (found := run_test(binary, None, 120)) != "passed":
+            [program] = test_programs(messages)
+            if (found := run_test(program["executable"], None, 120)) != "passed":
                 return found
         return "survived"
 
